@@ -1,3 +1,4 @@
+import { DIARY_STAGES } from './diary/stages.js';
 import { ESTIMATOR_STAGES } from './estimators/stages.js';
 import { fitDriver, matchSignature } from './drivers/signature.js';
 import { describeTrips } from './drivers/trips.js';
@@ -12,7 +13,6 @@ import { words } from './features/words.js';
 import { asRows } from './formats/write/stage.js';
 import { IMAGE_STAGES } from './images/stages.js';
 import { summariseBatch } from './inspect/traces.js';
-import { legRows } from './legs/rows.js';
 import { averagePerTrace } from './model/average.js';
 import { phraseRows, traceRows } from './model/rows.js';
 import { hasMixedTrace, tallyPoints, tallyTraces } from './model/tally.js';
@@ -54,7 +54,7 @@ export const BUILT_IN_STAGES: readonly StageKind[] = [
   labelledSteps,
   scoreTraces,
   scorePoints,
-  legRows,
+  ...DIARY_STAGES,
 
   drawPaths,
   routeRows,

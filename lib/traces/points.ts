@@ -11,6 +11,8 @@ export interface Points {
   readonly altitudeM: Float64Array;
   /** Unix time. */
   readonly timeMs: Float64Array;
+  /** The radius of each fix's error, where the input has one. NaN for a fix that states none. */
+  readonly accuracyM?: Float32Array;
   readonly planar: boolean;
 }
 
