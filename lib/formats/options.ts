@@ -15,6 +15,8 @@ export interface RecordOptions {
 export interface ReadOptions {
   /** Several names, with commas between them, make one id together. `none` makes each file one trace. */
   readonly idColumn?: string;
+  /** Every fix of the input belongs to one mover, which has this id. */
+  readonly mover?: string;
   /** `modality` by default. */
   readonly labelColumn?: string;
   /** `user` by default, where there is one. */
@@ -23,6 +25,8 @@ export interface ReadOptions {
   readonly latColumn?: string;
   /** In metres, unless its name says feet. */
   readonly altColumn?: string;
+  /** The radius of each fix's error: in metres, unless its name says feet or HDOP. `none` reads no accuracy. */
+  readonly accuracyColumn?: string;
   /** One name, or `DATE,TIME` for two columns. `none` reads no times. */
   readonly timeColumn?: string;
   /** A column that holds a whole trace or a point: an array, GeoJSON or WKT. */
@@ -55,6 +59,8 @@ export interface ReadOptions {
    * with it, and a file that holds no traces is passed over.
    */
   readonly foundIn?: string;
+  /** @internal Whole traces that share an id become one, in order of time, as point rows do. `mover` implies it. */
+  readonly joinById?: boolean;
   /** @internal The rows are not traces, and need no positions. Each comes as a trace with no points. */
   readonly records?: RecordOptions;
   /** @internal Every CSV file of `x,y` is a trip of the AXA layout, and not only a numbered one. */
