@@ -11,6 +11,7 @@ export const LAYOUT_FLAGS = {
   'lon-column': text('Column of longitudes, or x'),
   'lat-column': text('Column of latitudes, or y'),
   'alt-column': text('Column of altitudes'),
+  'accuracy-column': text('Column that says how far off each fix may be, in metres or as HDOP; "none" to use none'),
   'time-column': text('Column of times; "date,time" for two, "none" for no times'),
   'coordinates-column': text('Column of whole traces or of points: arrays, GeoJSON or WKT'),
   planar: { type: 'boolean', group: 'Input:', describe: 'x and y are metres or pixels, not degrees' },

@@ -17,11 +17,14 @@ export function joinBatches(batches: readonly TraceBatch[]): TraceBatch {
     Array.from(offsets.subarray(1), (end, at) => end - offsets[at]),
   );
   const points = allocatePoints(offsetsOf(lengths), first.points.planar);
+  const hasAccuracy = batches.some((batch) => batch.points.accuracyM);
+  const accuracyM = hasAccuracy ? new Float32Array(points.x.length).fill(NaN) : undefined;
   const labels = new Dictionary();
   const codes = new Int32Array(first.pointLabels ? points.x.length : 0);
   let start = 0;
   for (const batch of batches) {
     for (const name of ['x', 'y', 'altitudeM', 'timeMs'] as const) points[name].set(batch.points[name], start);
+    accuracyM?.set(batch.points.accuracyM ?? [], start);
     const renumbered = batch.pointLabels?.names.map((name) => labels.codeOf(name)) ?? [];
     batch.pointLabels?.codes.forEach((code, at) => (codes[start + at] = code < 0 ? -1 : renumbered[code]));
     start += batch.points.x.length;
@@ -31,5 +34,6 @@ export function joinBatches(batches: readonly TraceBatch[]): TraceBatch {
     values: batches.flatMap(({ rows }) => rows.columns[index].values),
   }));
   const pointLabels = first.pointLabels && { names: labels.names, codes };
-  return { ...first, rows: { length: lengths.length, columns }, points, pointLabels };
+  const rows = { length: lengths.length, columns };
+  return { ...first, rows, points: accuracyM ? { ...points, accuracyM } : points, pointLabels };
 }

@@ -3,9 +3,12 @@ import { InputError, messageOf } from '../errors.js';
 import { countingContext } from '../pipeline/context.js';
 import type { Value } from '../traces/table.js';
 import type { Points } from '../traces/points.js';
+import { accuracyNames } from './accuracy.js';
 import { Faults } from './columns/faults.js';
+import { findAccuracy } from './columns/find-accuracy.js';
+import { withAccuracyLists } from './columns/read-accuracy.js';
 import { readGeometries } from './columns/read-geometries.js';
-import { isList, isObject, type JsonObject } from './columns/records.js';
+import { columnsOfRecords, isList, isObject, type JsonObject } from './columns/records.js';
 import { quote, toText } from './columns/values.js';
 import { parseJson } from './text/json.js';
 import { timeParser } from './time/parse.js';
@@ -58,6 +61,14 @@ export function spreadTimes(timeMs: Float64Array, { timestamp, start, end }: Jso
   return undefined;
 }
 
+/** A list beside the points, such as `accuracy`, may say how far off each is. */
+function withAccuracies(points: Points, fields: JsonObject): Points {
+  const names = accuracyNames(Object.keys(fields));
+  if (names.length === 0) return points;
+  const table = { length: 1, columns: columnsOfRecords([fields]), placeOf: () => ({ file: '' }) };
+  return withAccuracyLists(points, table, findAccuracy(table, names, 'traces', {}));
+}
+
 /** Reads the points as those of a JSON Lines file are read. An error's message is a clause, to follow a colon. */
 export function traceOfMessage(message: Value, planar: boolean): MessageTrace {
   const column = isObject(message) ? geometryKey(message) : undefined;
@@ -88,5 +99,5 @@ export function traceOfMessage(message: Value, planar: boolean): MessageTrace {
     );
   const fault = spreadTimes(points.timeMs, message);
   if (fault !== undefined) throw new InputError(fault);
-  return { id, points, others };
+  return { id, points: withAccuracies(points, others), others };
 }

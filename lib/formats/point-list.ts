@@ -1,7 +1,7 @@
 import type { PointLabels } from '../traces/batch.js';
 import type { Points } from '../traces/points.js';
 
-export type PointArrays = Pick<Points, 'x' | 'y' | 'altitudeM' | 'timeMs'>;
+export type PointArrays = Pick<Points, 'x' | 'y' | 'altitudeM' | 'timeMs' | 'accuracyM'>;
 
 /** Points in typed arrays that grow. */
 export class PointList {
@@ -10,9 +10,12 @@ export class PointList {
   y: Float64Array = new Float64Array(256);
   altitudeM: Float64Array = new Float64Array(256);
   timeMs: Float64Array = new Float64Array(256);
+  /** Made when a point first states one. */
+  private accuracyM: Float32Array | undefined;
 
-  push(x: number, y: number, altitudeM: number, timeMs: number): void {
+  push(x: number, y: number, altitudeM: number, timeMs: number, accuracyM = NaN): void {
     if (this.length === this.x.length) this.grow();
+    if (accuracyM > 0) (this.accuracyM ??= new Float32Array(this.x.length).fill(NaN))[this.length] = accuracyM;
     this.x[this.length] = x;
     this.y[this.length] = y;
     this.altitudeM[this.length] = altitudeM;
@@ -23,8 +26,9 @@ export class PointList {
   take(): PointArrays {
     const copy = (values: Float64Array): Float64Array => values.slice(0, this.length);
     const taken = { x: copy(this.x), y: copy(this.y), altitudeM: copy(this.altitudeM), timeMs: copy(this.timeMs) };
-    this.length = 0;
-    return taken;
+    const accuracyM = this.accuracyM?.slice(0, this.length);
+    [this.length, this.accuracyM] = [0, undefined];
+    return accuracyM ? { ...taken, accuracyM } : taken;
   }
 
   private grow(): void {
@@ -33,6 +37,10 @@ export class PointList {
       larger.set(this[name]);
       this[name] = larger;
     }
+    if (!this.accuracyM) return;
+    const larger = new Float32Array(2 * this.length).fill(NaN);
+    larger.set(this.accuracyM);
+    this.accuracyM = larger;
   }
 }
 

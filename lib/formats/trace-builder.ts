@@ -1,4 +1,5 @@
 import type { Value } from '../traces/table.js';
+import { ifStated, statedAccuracy } from './accuracy.js';
 import { findColumn } from './columns/names.js';
 import { columnsOfRecords } from './columns/records.js';
 import type { Piece, ReadContext } from './format.js';
@@ -8,31 +9,37 @@ import { Dictionary, encodeLabels, PointList, sharedLabel } from './point-list.j
 import { faultOfPosition } from './position.js';
 import type { Source } from './source.js';
 
+/** A missing altitude, time or accuracy is NaN. */
+export interface Fix {
+  readonly x: number;
+  readonly y: number;
+  readonly altitudeM: number;
+  readonly timeMs: number;
+  readonly accuracyM: number;
+  readonly line?: number;
+}
+
 abstract class Builder {
   protected readonly points = new PointList();
-  /** Stays empty until a point has a label. */
-  protected labels: (string | null | undefined)[] = [];
   protected readonly planar: boolean;
-  protected readonly labelColumn: string;
 
   constructor(
     protected readonly source: Source,
     protected readonly context: ReadContext,
   ) {
     this.planar = context.options.planar ?? false;
-    this.labelColumn = context.options.labelColumn ?? 'modality';
   }
 
-  protected accepts(x: number, y: number, line: number | undefined): boolean {
+  /** Says whether the fix was added. A position out of range is rejected. */
+  protected add({ x, y, altitudeM, timeMs, accuracyM, line }: Fix): boolean {
     const fault = faultOfPosition(x, y, this.planar);
-    if (fault) this.context.reject({ file: this.source.name, line }, fault);
-    return !fault;
-  }
-
-  protected labelLastPoint(label: string | null | undefined): void {
-    if (label === undefined && this.labels.length === 0) return;
-    while (this.labels.length < this.points.length - 1) this.labels.push(null);
-    this.labels.push(label);
+    if (fault) {
+      this.context.reject({ file: this.source.name, line }, fault);
+      return false;
+    }
+    const readsAccuracy = this.context.options.accuracyColumn !== 'none';
+    this.points.push(x, y, altitudeM, timeMs, readsAccuracy ? statedAccuracy(accuracyM) : NaN);
+    return true;
   }
 }
 
@@ -41,6 +48,9 @@ export class TraceBuilder extends Builder {
   private offsets = [0];
   private records: Record<string, Value>[] = [];
   private unnamed = 0;
+  /** Stays empty until a point has a label. */
+  private readonly labels: (string | null | undefined)[] = [];
+  private readonly labelColumn = this.context.options.labelColumn ?? 'modality';
 
   /** The traces that have ended since the last `take`. */
   get length(): number {
@@ -56,12 +66,12 @@ export class TraceBuilder extends Builder {
     return this.points.length - this.offsets[this.length];
   }
 
-  /** A missing altitude or time is NaN. A position out of range is rejected. */
-  point(x: number, y: number, altitudeM: number, timeMs: number, line?: number, label?: string | null): void {
-    if (!this.accepts(x, y, line)) return;
-    this.points.push(x, y, altitudeM, timeMs);
-    this.labelLastPoint(label);
+  point(fix: Fix, label?: string | null): void {
+    if (!this.add(fix)) return;
     checkTracePoints(this.openPoints, this.source.name);
+    if (label === undefined && this.labels.length === 0) return;
+    while (this.labels.length < this.points.length - 1) this.labels.push(null);
+    this.labels.push(label);
   }
 
   /** Traces without an `id` are named after the file: `ride`, `ride#2` and so on. */
@@ -78,8 +88,8 @@ export class TraceBuilder extends Builder {
   take(): Piece {
     const { records, offsets, planar } = this;
     const end = offsets[records.length];
-    const { x, y, altitudeM, timeMs } = this.points.take();
-    for (let at = end; at < x.length; at++) this.points.push(x[at], y[at], altitudeM[at], timeMs[at]);
+    const { x, y, altitudeM, timeMs, accuracyM } = this.points.take();
+    for (let at = end; at < x.length; at++) this.points.push(x[at], y[at], altitudeM[at], timeMs[at], accuracyM?.[at]);
     const pointLabels = this.labels.length > 0 ? encodeLabels(this.labels.splice(0, end)) : undefined;
     [this.records, this.offsets] = [[], [0]];
 
@@ -94,7 +104,7 @@ export class TraceBuilder extends Builder {
     const arrays = { x: ended(x), y: ended(y), altitudeM: ended(altitudeM), timeMs: ended(timeMs) };
     const batch = {
       rows: { length: records.length, columns },
-      points: { offsets: Uint32Array.from(offsets), ...arrays, planar },
+      points: { offsets: Uint32Array.from(offsets), ...arrays, ...ifStated(accuracyM?.slice(0, end)), planar },
       labelColumn: findColumn(names, this.labelColumn),
       groupColumn: findColumn(names, this.context.options.groupColumn ?? 'user'),
       pointLabels,
@@ -118,19 +128,8 @@ export class PointBuilder extends Builder {
   }
 
   /** Points with the same `id` are one trace, in whichever file they are. With none, the file is the trace. */
-  point(
-    id: string | undefined,
-    x: number,
-    y: number,
-    altitudeM: number,
-    timeMs: number,
-    line?: number,
-    label?: string | null,
-  ): void {
-    if (!this.accepts(x, y, line)) return;
-    this.points.push(x, y, altitudeM, timeMs);
-    this.labelLastPoint(label);
-    this.trace.push(this.keys.codeOf(id ?? keyOfFile(this.context.fileId)));
+  point(id: string | undefined, fix: Fix): void {
+    if (this.add(fix)) this.trace.push(this.keys.codeOf(id ?? keyOfFile(this.context.fileId)));
   }
 
   take(): Piece {
@@ -144,9 +143,8 @@ export class PointBuilder extends Builder {
       planar: this.planar,
       trace: Uint32Array.from(this.trace),
       ...this.points.take(),
-      ...(this.labels.length > 0 && { labels: encodeLabels(this.labels), labelColumn: this.labelColumn }),
     };
-    [this.keys, this.trace, this.labels] = [new Dictionary(), [], []];
+    [this.keys, this.trace] = [new Dictionary(), []];
     return { kind: 'points', rows };
   }
 }

@@ -58,12 +58,13 @@ export function coordinatesOf({ offsets, x, y, altitudeM, timeMs }: Points, trac
 export function takePoints(points: Points, traces: readonly number[]): Points {
   const { offsets } = points;
   const taken = allocatePoints(offsetsOf(traces.map((trace) => offsets[trace + 1] - offsets[trace])), points.planar);
-  for (const name of ['x', 'y', 'altitudeM', 'timeMs'] as const) {
+  const copy: Points = points.accuracyM ? { ...taken, accuracyM: new Float32Array(taken.x.length) } : taken;
+  for (const name of ['x', 'y', 'altitudeM', 'timeMs', 'accuracyM'] as const) {
     traces.forEach((trace, i) => {
-      taken[name].set(points[name].subarray(offsets[trace], offsets[trace + 1]), taken.offsets[i]);
+      copy[name]?.set(points[name]!.subarray(offsets[trace], offsets[trace + 1]), taken.offsets[i]);
     });
   }
-  return taken;
+  return copy;
 }
 
 export function hasTimes({ offsets, timeMs }: Points, trace: number): boolean {

@@ -6,7 +6,7 @@ import { gzipSync } from 'node:zlib';
 import type { Engine, EngineOptions } from '../../lib/engine/engine.js';
 import { openEngine } from '../../lib/engine/open.js';
 import { InputError } from '../../lib/errors.js';
-import { traceTable } from '../../lib/formats/write/trace-tables.js';
+import { pointTable, traceTable } from '../../lib/formats/write/trace-tables.js';
 import { writeTables } from '../../lib/formats/write/write.js';
 import { cached, gather, leastSquares, lowerCase, matrixOf, randomSigns } from '../../lib/index.js';
 import { classifier } from '../../lib/model/classify.js';
@@ -16,6 +16,7 @@ import { idsOf, type TraceBatch } from '../../lib/traces/batch.js';
 import { coordinatesOf } from '../../lib/traces/points.js';
 import { scratchFolder } from './cli.js';
 import { blobs, inBatches } from './examples.js';
+import { accuraciesOf } from './read-traces.js';
 import { chanceOfFast, speedModel } from './speed-model.js';
 import { batchOf, largestGap, northward, readLines, toLines } from './traces.js';
 
@@ -79,6 +80,16 @@ export function conformance(options: () => EngineOptions, asInput = (path: strin
         coordinates: range(100).map((second) => [8 + second / 1e4, 47 + lane, null, T0 + second * 1000]),
       })),
     );
+  });
+
+  test('keeps each fix with its accuracy, in CSV, Parquet and GPX', async () => {
+    const rows = (seconds: number[]) => seconds.map((second) => `a,${T0 + second * 1000},8,47,${second}\n`);
+    const header = 'id,time,lon,lat,accuracy\n';
+    const odd = await collect(await read(file('odd.csv', [header, ...rows([5, 3, 1])].join(''))));
+    file('accurate/a.csv', [header, ...rows([4, 0, 2])].join(''));
+    await writeTables(datasetOf(odd.map(pointTable)), { output: join(folder, 'accurate/b.parquet') });
+    file('accurate/c.gpx', '<gpx><trk><trkseg><trkpt lat="1" lon="2"><hdop>4</hdop></trkpt></trkseg></trk></gpx>');
+    expect(accuraciesOf(await collect(await read(join(folder, 'accurate'))))).toEqual([20, NaN, 1, 2, 3, 4, 5]);
   });
 
   test('reads Parquet files in order of name, with their rows as ids and their folders as columns', async () => {

@@ -44,6 +44,10 @@ export async function readContents(files: Record<string, string | Uint8Array>, o
 
 export const readPaths = async (paths: string[], options?: ReadOptions) => readPlan(await planInput(paths, options));
 
+/** The accuracy of every point, with NaN for none. */
+export const accuraciesOf = (batches: readonly TraceBatch[]): number[] =>
+  batches.flatMap(({ points }) => Array.from(points.x, (_, at) => points.accuracyM?.[at] ?? NaN));
+
 /** What a mistake in a reader looks like, once it has been blamed on the file. */
 const READER_FAULT =
   /Cannot read prop|is not a function|is not iterable|out of range|Invalid (typed )?array|call stack/;

@@ -1,6 +1,10 @@
+import type { AccuracyColumn } from './find-accuracy.js';
 import type { Layout } from './layout.js';
 
 const ORDER_NAMES = { dmy: 'day first', mdy: 'month first', ymd: 'year first' };
+
+const describeAccuracy = ({ column, metresInUnit }: AccuracyColumn): string =>
+  metresInUnit === 1 ? column : `${column} (times ${metresInUnit} m)`;
 
 /** One line that says which columns were used. */
 export function describe(layout: Omit<Layout, 'notes'>): string {
@@ -18,6 +22,7 @@ export function describe(layout: Omit<Layout, 'notes'>): string {
       ? { [layout.planar ? 'x' : 'lon']: position.lon, [layout.planar ? 'y' : 'lat']: position.lat }
       : { coordinates: position.column }),
     altitude: layout.altitude?.column,
+    accuracy: layout.accuracy?.map(describeAccuracy).join(' or else ') || undefined,
     time: time
       ? time.columns.join(' + ') + (timeDetails.length > 0 ? ` (${timeDetails.join(', ')})` : '')
       : layout.timesColumn,

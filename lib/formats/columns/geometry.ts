@@ -1,9 +1,10 @@
 import type { Value } from '../../traces/table.js';
+import { accuracyNames, metresInUnitOf, statedAccuracy } from '../accuracy.js';
 import { pointsOfWkb } from '../columnar/wkb.js';
 import { PointList } from '../point-list.js';
 import type { TimeParser } from '../time/parse.js';
 import { bestNamed, NAMES } from './names.js';
-import { isMissing, parseDegrees, toNumber } from './numbers.js';
+import { isMissing, parseDegrees, toMetres, toNumber } from './numbers.js';
 import { isList, isObject, type JsonObject } from './records.js';
 import { quote } from './values.js';
 
@@ -23,10 +24,12 @@ export class GeometryReader {
   readonly points = new PointList();
   private keys = '';
   private fields: (string | undefined)[] = [];
+  private accuracyFields: { readonly key: string; readonly metresInUnit: number }[] = [];
 
   constructor(
     private readonly parseTime: TimeParser,
     private readonly latFirst: boolean,
+    private readonly readsAccuracy = true,
   ) {}
 
   /** Adds the cell's points to `points`. */
@@ -70,11 +73,16 @@ export class GeometryReader {
     if (keys.join() !== this.keys) {
       this.keys = keys.join();
       this.fields = [NAMES.lon, NAMES.lat, NAMES.altitude, NAMES.time].map((tests) => bestNamed(keys, tests)[0]);
+      const accuracyKeys = this.readsAccuracy ? accuracyNames(keys) : [];
+      this.accuracyFields = accuracyKeys.map((key) => ({ key, metresInUnit: metresInUnitOf(key) }));
     }
     const [x, y, altitude, time] = this.fields.map((field) => (field === undefined ? undefined : object[field]));
     if (x === undefined || y === undefined) throw new GeometryFault(quote(object));
     if (isMissing(x) && isMissing(y)) return 'none';
-    this.points.push(this.number(x), this.number(y), this.number(altitude), this.time(time));
+    let accuracyM = NaN;
+    for (const { key, metresInUnit } of this.accuracyFields)
+      accuracyM ||= statedAccuracy(toMetres(object[key], metresInUnit, false));
+    this.points.push(this.number(x), this.number(y), this.number(altitude), this.time(time), accuracyM);
     return 'point';
   }
 

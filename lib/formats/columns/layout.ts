@@ -5,11 +5,12 @@ import type { ReadOptions } from '../options.js';
 import type { TimeOptions } from '../time/parse.js';
 import { describe } from './describe.js';
 import { Faults } from './faults.js';
+import { findAccuracy, type AccuracyColumn } from './find-accuracy.js';
 import { findPointKey, findTraceId, keysOf, looksJumbled } from './find-id.js';
 import { findPosition, type Position } from './find-position.js';
 import { findTime } from './find-time.js';
 import { findTimesOfTraces } from './find-trace-times.js';
-import { bestNamed, findColumn, NAMES, POINT_LABELS, requireColumn, requireColumns } from './names.js';
+import { bestNamed, findColumn, NAMES, POINT_ACCURACY, POINT_LABELS, requireColumn, requireColumns } from './names.js';
 import { METRES_IN_FOOT, toMetres, toNumber } from './numbers.js';
 import { cellsOf, someCells, type RawTable, type Sample } from './raw-table.js';
 import { readPointRows } from './read-points.js';
@@ -25,6 +26,10 @@ export interface PointLayout {
   readonly planar: boolean;
   readonly decimalComma: boolean;
   readonly altitude?: { readonly column: string; readonly metresInUnit: number };
+  /** Each fix takes the first accuracy that these state. Beside a trace, they hold lists. */
+  readonly accuracy?: readonly AccuracyColumn[];
+  /** The user wants no accuracy, wherever it may turn up. */
+  readonly noAccuracy?: boolean;
   /** The time of a row that is a point; or the start of a row that is a trace, with `intervalMs`. */
   readonly time?: TimeLayout;
   readonly intervalMs?: number;
@@ -84,6 +89,7 @@ function decide(sample: Sample, options: ReadOptions): Layout {
     decimalComma: position.kind === 'pair' && hasDecimalCommas(table, position.lat, planar),
     labelColumn: optional(options.labelColumn, 'modality', '--label-column'),
     groupColumn: optional(options.groupColumn, 'user', '--group-column'),
+    noAccuracy: options.accuracyColumn === 'none',
     geometryTimes: { timeZone, timeUnit, dateOrder },
   };
   const ids = options.idColumn === undefined ? undefined : requireColumns(names, options.idColumn, '--id-column');
@@ -116,8 +122,9 @@ function layoutOfTraces(
 ): Layout {
   const times = findTimesOfTraces(table, free, basics, options);
   const idColumns = ids ?? defined(findTraceId(table, free));
-  const consumed = defined(...columnsOf(basics.position), POINT_LABELS, times.timesColumn);
-  return { ...basics, ...times, shape: 'traces', idColumns, keyColumns: [], consumed, ignored: [] };
+  const consumed = defined(...columnsOf(basics.position), POINT_LABELS, POINT_ACCURACY, times.timesColumn);
+  const accuracy = findAccuracy(table, free, 'traces', options);
+  return { ...basics, ...times, accuracy, shape: 'traces', idColumns, keyColumns: [], consumed, ignored: [] };
 }
 
 function layoutOfPoints(
@@ -140,13 +147,19 @@ function layoutOfPoints(
   const steps = new Steps({ ...points, offsets: Uint32Array.of(0, table.length), planar: basics.planar });
   const keyColumns = ids ?? findPointKey(sample, rest, steps, { groupColumn: basics.groupColumn, seqColumn });
   const keys = keysOf(table, keyColumns);
-  const ignored = rest.filter((name) => name !== basics.groupColumn && varies(cellsOf(table, name), keys));
+  const varying = rest.filter((name) => name !== basics.groupColumn && varies(cellsOf(table, name), keys));
+  // An accuracy that is the same throughout each trace passes through as well.
+  const accuracy = findAccuracy(table, rest, 'points', options);
+  consumed.push(...varying.filter((name) => accuracy.some(({ column, within = column }) => within === name)));
+  const ignored = varying.filter((name) => !consumed.includes(name));
+  const lost = varying.filter((name) => !accuracy.some(({ column }) => column === name));
   const notes = defined(
-    ignored.length > 0 ? `not kept, since they vary within a trace: ${ignored.join(', ')}` : undefined,
+    lost.length > 0 ? `not kept, since they vary within a trace: ${lost.join(', ')}` : undefined,
     !ids && looksJumbled(steps.within(keys)) ? JUMBLED : undefined,
   );
   const idColumns = ids ?? keyColumns.slice(0, 1);
-  return { ...basics, shape: 'points', time, altitude, seqColumn, idColumns, keyColumns, consumed, ignored, notes };
+  const roles = { time, altitude, accuracy, seqColumn, idColumns, keyColumns };
+  return { ...basics, ...roles, shape: 'points', consumed, ignored, notes };
 }
 
 /** A column with no values may yet hold numbers, and one with only words is something else of the same name. */

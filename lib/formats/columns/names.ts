@@ -2,6 +2,8 @@ import { InputError, suggest } from '../../errors.js';
 
 /** Beside a trace, a list with the label of each of its points. */
 export const POINT_LABELS = 'point_labels';
+/** Likewise, with the accuracy of each in metres. */
+export const POINT_ACCURACY = 'point_accuracy_m';
 
 const normalised = new Map<string, string>();
 
@@ -26,13 +28,13 @@ export function wordsOf(name: string): string {
 type NameTest = (name: string) => boolean;
 
 /** The whole name is one of these, whatever divides its words. */
-function isOneOf(choices: string): NameTest {
+export function isOneOf(choices: string): NameTest {
   const pattern = new RegExp(`^(?:${choices.trim().split(/\s+/).join('|')})$`);
   return (name) => pattern.test(wordsOf(name).replaceAll('_', ''));
 }
 
 /** One of the name's words is one of these. */
-function hasWord(choices: string): NameTest {
+export function hasWord(choices: string): NameTest {
   const pattern = new RegExp(`(?:^|_)(?:${choices.trim().split(/\s+/).join('|')})(?:_|$)`);
   return (name) => pattern.test(wordsOf(name));
 }

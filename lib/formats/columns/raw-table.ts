@@ -86,6 +86,8 @@ export function someCells(table: RawTable, name: string, count = 64): Value[] {
 
 export const isFilled = (table: RawTable, name: string): boolean => someCells(table, name, 2).length > 0;
 
+export const isAis = ({ columns }: RawTable): boolean => columns.some(({ name }) => /mmsi/i.test(name));
+
 /** Whether there are items and most pass, so that a few bad rows do not hide what a column is. */
 export const mostly = <Item>(items: readonly Item[], test: (item: Item) => boolean): boolean =>
   items.filter(test).length > items.length / 2;

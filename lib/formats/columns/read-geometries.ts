@@ -50,7 +50,7 @@ function firstUnsound({ x, y, timeMs, planar }: Points, start: number, end: numb
 }
 
 function flatten(table: RawTable, layout: PointLayout, position: GeometryPosition, faults: Faults): Points {
-  const reader = new GeometryReader(timeParser(layout.geometryTimes), position.latFirst);
+  const reader = new GeometryReader(timeParser(layout.geometryTimes), position.latFirst, !layout.noAccuracy);
   const offsets = new Uint32Array(table.length + 1);
   const expected = position.kind === 'line' ? 'an array of [lon, lat, altitude, Unix ms] points' : 'a point';
   cellsOf(table, position.column).forEach((cell, row) => {

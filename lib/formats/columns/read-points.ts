@@ -7,7 +7,8 @@ import type { GeometryPosition } from './find-geometry.js';
 import type { PairPosition } from './find-pair.js';
 import type { PointLayout } from './layout.js';
 import { parseDegrees, parsePlainNumber, toMetres, toNumber } from './numbers.js';
-import { cellsOf, type RawTable } from './raw-table.js';
+import { cellsOf, isAis, type RawTable } from './raw-table.js';
+import { readAccuracies } from './read-accuracy.js';
 import { readGeometries } from './read-geometries.js';
 import { readNumbers } from './read-numbers.js';
 import { readTimes } from './read-times.js';
@@ -32,6 +33,7 @@ export function readPointRows(
     y: points.y,
     altitudeM: readAltitudes(table, layout, faults) ?? points.altitudeM ?? blank(table),
     timeMs: (time && readTimes(table, time, faults)) ?? points.timeMs ?? blank(table),
+    accuracyM: readAccuracies(table, layout.accuracy ?? [], layout.decimalComma) ?? points.accuracyM,
   };
 }
 
@@ -57,8 +59,6 @@ function readPair(
   }
   return { x, y };
 }
-
-const isAis = ({ columns }: RawTable): boolean => columns.some(({ name }) => /mmsi/i.test(name));
 
 function readAxis(
   table: RawTable,
@@ -94,14 +94,15 @@ function readSinglePoints(
   faults: Faults,
   context: Pick<Context, 'count'>,
 ): PointArrays {
-  const { offsets, x, y, altitudeM, timeMs } = readGeometries(table, layout, position, faults, context);
+  const { offsets, x, y, altitudeM, timeMs, accuracyM } = readGeometries(table, layout, position, faults, context);
   for (let row = 0; row < table.length; row++) {
     if (offsets[row + 1] - offsets[row] <= 1) continue;
     faults.add(row, `column "${position.column}" has a line among points. Keep each kind in a file of its own.`);
   }
-  const byRow = (values: Float64Array): Float64Array =>
+  const byRow = (values: ArrayLike<number>): Float64Array =>
     blank(table).map((none, row) => (offsets[row + 1] > offsets[row] ? values[offsets[row]] : none));
-  return { x: byRow(x), y: byRow(y), altitudeM: byRow(altitudeM), timeMs: byRow(timeMs) };
+  const points = { x: byRow(x), y: byRow(y), altitudeM: byRow(altitudeM), timeMs: byRow(timeMs) };
+  return { ...points, accuracyM: accuracyM && new Float32Array(byRow(accuracyM)) };
 }
 
 function readAltitudes(

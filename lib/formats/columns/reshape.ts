@@ -43,13 +43,15 @@ export function reshaped(table: RawTable, reshape: Reshape | undefined): RawTabl
   if (!reshape) return table;
   const columns =
     reshape.kind === 'unnest'
-      ? table.columns.flatMap((column) => unnest(column, 0))
+      ? table.columns.flatMap((column) => unnest(column))
       : [...table.columns.filter(({ name }) => !reshape.lists.includes(name)), zip(table, reshape.lists)];
   return { length: table.length, columns, placeOf: (row) => table.placeOf(row) };
 }
 
-function unnest(column: RawColumn, depth: number): RawColumn[] {
-  if (!('values' in column) || depth === MAX_DEPTH || !column.values.some(isObject)) return [column];
+/** The fields of a column of objects, as columns. Any other column stays as it is. */
+export function unnest(column: RawColumn, depth = 0): RawColumn[] {
+  if ('spans' in column || !('values' in column) || depth === MAX_DEPTH || !column.values.some(isObject))
+    return [column];
   const fields = columnsOfRecords(column.values.map((value) => (isObject(value) ? value : {})));
   return fields.flatMap((field) => unnest({ ...field, name: `${column.name}.${field.name}` }, depth + 1));
 }

@@ -1,5 +1,7 @@
+import { accuracyNames } from '../accuracy.js';
 import type { Piece, ReadContext } from '../format.js';
 import { Faults } from './faults.js';
+import { findAccuracy, type AccuracyColumn } from './find-accuracy.js';
 import type { Layout, TableLayout } from './layout.js';
 import type { RawColumn, RawTable } from './raw-table.js';
 import { reshaped } from './reshape.js';
@@ -23,7 +25,8 @@ export function toPiece(raw: RawTable, planned: TableLayout, context: ReadContex
 }
 
 /** A JSON record may leave out a key that has no value, so an optional column may first appear after the sample. */
-function withLateColumns(layout: Layout, { columns }: RawTable): Layout {
+function withLateColumns(layout: Layout, table: RawTable): Layout {
+  const { columns } = table;
   const { shape, consumed, ignored } = layout;
   const names = columns.map(({ name }) => name).filter((name) => !consumed.includes(name) && !ignored.includes(name));
   const {
@@ -37,5 +40,11 @@ function withLateColumns(layout: Layout, { columns }: RawTable): Layout {
     altitude: { column: height, metresInUnit: 1 },
     consumed: [...consumed, height],
   };
-  return { ...layout, labelColumn, groupColumn, ...late };
+  const accuracy = layout.accuracy?.length || layout.noAccuracy ? layout.accuracy : lateAccuracy(table, layout);
+  return { ...layout, labelColumn, groupColumn, accuracy, ...late };
+}
+
+function lateAccuracy(table: RawTable, { shape, ignored }: Layout): AccuracyColumn[] {
+  const names = table.columns.map(({ name }) => name).filter((name) => !ignored.includes(name));
+  return findAccuracy(table, accuracyNames(names), shape, {});
 }

@@ -22,6 +22,7 @@ const SEQ: NumberReading = {
 export function toPointRows(table: RawTable, layout: Layout, faults: Faults, context: ReadContext): PointRows {
   const { seqColumn, labelColumn, groupColumn, keyColumns } = layout;
   const points = readPointRows(table, layout, faults, context);
+  const { accuracyM } = points;
   const seq = seqColumn === undefined ? undefined : readNumbers(table, seqColumn, SEQ, faults);
 
   const { keys, firstRows, kept, traces } = assignTraces(table, keyColumns, points.x, faults, context);
@@ -45,6 +46,8 @@ export function toPointRows(table: RawTable, layout: Layout, faults: Faults, con
     y: take(points.y),
     altitudeM: take(points.altitudeM),
     timeMs: take(points.timeMs),
+    accuracyM:
+      accuracyM && (kept.length === table.length ? accuracyM : Float32Array.from(kept, (row) => accuracyM[row])),
     seq: seq && take(seq),
     labels: labelCells && encodeLabels(Array.from(kept, (row) => toText(labelCells[row]))),
   };

@@ -13,6 +13,7 @@ import type { Layout } from './layout.js';
 import { POINT_LABELS } from './names.js';
 import { isMissing } from './numbers.js';
 import { cellsOf, type RawTable } from './raw-table.js';
+import { withAccuracyLists } from './read-accuracy.js';
 import { readGeometries } from './read-geometries.js';
 import { readTimes } from './read-times.js';
 import { isList } from './records.js';
@@ -27,7 +28,8 @@ export function toTraces(
   faults: Faults,
   context: ReadContext,
 ): TraceBatch {
-  const points = withTimes(readGeometries(table, layout, position, faults, context), table, layout, faults);
+  const timed = withTimes(readGeometries(table, layout, position, faults, context), table, layout, faults);
+  const points = withAccuracyLists(timed, table, layout.accuracy ?? []);
   const labelLists = readLists(table, POINT_LABELS, points, faults);
   const rows = Array.from({ length: table.length }, (_, row) => row).filter((row) => !faults.has(row));
 

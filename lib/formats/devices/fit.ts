@@ -8,7 +8,7 @@ import { endOfFile, FitFault, messagesOf, type FitMessage } from './fit-messages
 
 // Numbers from the FIT profile.
 const SESSION = { type: 18, sport: 5 };
-const RECORD = { type: 20, latitude: 0, longitude: 1, altitude: 2, enhancedAltitude: 78 };
+const RECORD = { type: 20, latitude: 0, longitude: 1, altitude: 2, gpsAccuracy: 31, enhancedAltitude: 78 };
 // prettier-ignore
 const SPORTS = [
   'generic', 'running', 'cycling', 'transition', 'fitness_equipment', 'swimming', 'basketball', 'soccer', 'tennis',
@@ -28,7 +28,13 @@ function addRecord(builder: TraceBuilder, record: FitMessage): boolean {
   const altitude = record.field(RECORD.enhancedAltitude) ?? record.field(RECORD.altitude) ?? NaN;
   const { timestamp = 0 } = record;
   const timeMs = timestamp < LEAST_DATED_TIMESTAMP ? NaN : FIT_EPOCH_MS + timestamp * 1000;
-  builder.point(longitude * DEGREES_PER_SEMICIRCLE, latitude * DEGREES_PER_SEMICIRCLE, (altitude - 2500) / 5, timeMs);
+  builder.point({
+    x: longitude * DEGREES_PER_SEMICIRCLE,
+    y: latitude * DEGREES_PER_SEMICIRCLE,
+    altitudeM: (altitude - 2500) / 5,
+    timeMs,
+    accuracyM: record.field(RECORD.gpsAccuracy) ?? NaN,
+  });
   return true;
 }
 

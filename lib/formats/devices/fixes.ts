@@ -1,10 +1,12 @@
 import type { Value } from '../../traces/table.js';
+import { METRES_PER_HDOP, statedAccuracy } from '../accuracy.js';
 import { isMissing, toNumber } from '../columns/numbers.js';
 import { quote } from '../columns/values.js';
 import type { ReadContext } from '../format.js';
 import { NO_POSITION } from '../position.js';
 import type { Source } from '../source.js';
 import { timeParser } from '../time/parse.js';
+import type { Fix } from '../trace-builder.js';
 
 /** A point as its file writes it. */
 export interface WrittenFix {
@@ -13,9 +15,10 @@ export interface WrittenFix {
   lat?: Value;
   altitude?: Value;
   time?: Value;
+  /** In metres. */
+  accuracy?: Value;
+  hdop?: Value;
 }
-
-type Fix = [x: number, y: number, altitudeM: number, timeMs: number, line: number];
 
 /** No device groups thousands, but some write a decimal comma. */
 const numberOf = (value: Value | undefined): number =>
@@ -25,7 +28,7 @@ const numberOf = (value: Value | undefined): number =>
 export function fixParser(source: Source, context: ReadContext): (fix: WrittenFix) => Fix | undefined {
   // These formats define their own units, so --time-unit is not meant for them.
   const parseTime = timeParser({ timeZone: context.options.timeZone, dateOrder: context.options.dateOrder });
-  return ({ line, lon, lat, altitude, time }) => {
+  return ({ line, lon, lat, altitude, time, accuracy, hdop }) => {
     const [x, y, altitudeM] = [numberOf(lon), numberOf(lat), numberOf(altitude)];
     const timeMs = typeof time === 'string' || typeof time === 'number' ? parseTime(time) : NaN;
     let fault: string | undefined;
@@ -37,6 +40,8 @@ export function fixParser(source: Source, context: ReadContext): (fix: WrittenFi
     } else if (Number.isNaN(timeMs) && !isMissing(time)) {
       fault = `the time is ${quote(time)}. Expected one such as 2024-05-02T09:00:00Z.`;
     }
-    return fault ? void context.reject({ file: source.name, line }, fault) : [x, y, altitudeM, timeMs, line];
+    if (fault) return void context.reject({ file: source.name, line }, fault);
+    const accuracyM = statedAccuracy(numberOf(accuracy)) || METRES_PER_HDOP * numberOf(hdop);
+    return { x, y, altitudeM, timeMs, accuracyM, line };
   };
 }

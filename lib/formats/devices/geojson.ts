@@ -1,6 +1,8 @@
 import { counted } from '../../counted.js';
 import type { Value } from '../../traces/table.js';
-import { NAMES } from '../columns/names.js';
+import { accuracyNames, metresInUnitOf } from '../accuracy.js';
+import { NAMES, POINT_ACCURACY } from '../columns/names.js';
+import { toNumber } from '../columns/numbers.js';
 import { isList, isObject, type JsonObject } from '../columns/records.js';
 import { quote } from '../columns/values.js';
 import type { ReadContext } from '../format.js';
@@ -67,6 +69,16 @@ function timesOf({ geometries, properties }: Feature): [key: string, times: Valu
   return undefined;
 }
 
+/** The accuracies among a line's `coordinateProperties`, as the column that would hold them. */
+function accuraciesOf({ properties: { coordinateProperties: lists } }: Feature): JsonObject {
+  if (!isObject(lists)) return {};
+  const key = accuracyNames(Object.keys(lists)).at(0);
+  const list = key && lists[key];
+  if (!key || !isList(list)) return {};
+  const metresInUnit = metresInUnitOf(key);
+  return { [POINT_ACCURACY]: list.flat().map((item) => metresInUnit * toNumber(item) || null) };
+}
+
 function positionsOf({ type, coordinates = null }: JsonObject): readonly Value[] {
   if (type === 'Point' || !isList(coordinates)) return coordinates === null ? [] : [coordinates];
   return type === 'MultiLineString' ? coordinates.flat() : coordinates;
@@ -90,7 +102,8 @@ function traceRow(feature: Feature): Row {
     return `the line has ${counted(positions.length, 'points')} and ${counted(times.length, 'times')}. Expected one time for each point.`;
   }
   const coordinates = times ? (positions as Value[][]).map(([x, y, z = null], i) => [x, y, z, times[i]]) : positions;
-  return { ...without(properties, (name) => name === timesKey || POINT_PROPERTIES.includes(name)), coordinates };
+  const others = without(properties, (name) => name === timesKey || POINT_PROPERTIES.includes(name));
+  return { ...accuraciesOf(feature), ...others, coordinates };
 }
 
 function pointRow({ geometries, properties }: Feature): Row {

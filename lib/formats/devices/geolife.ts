@@ -96,18 +96,11 @@ export const plt: Format<{ readonly labels?: Source }> = {
         const altitude = toNumber(feet) === NO_ALTITUDE_FEET ? undefined : feet;
         const fix = parseFix({ line, lon, lat, altitude, time });
         if (!fix) continue;
-        const [x, y, altitudeFeet, timeMs] = fix;
-        const next = legAt(timeMs);
+        const next = legAt(fix.timeMs);
         if (!whole && next !== leg && builder.openPoints > 0) endTrace();
         leg = next;
-        builder.point(
-          x,
-          y,
-          altitudeFeet * METRES_IN_FOOT,
-          timeMs,
-          line,
-          whole && labels ? (leg?.mode ?? null) : undefined,
-        );
+        const label = whole && labels ? (leg?.mode ?? null) : undefined;
+        builder.point({ ...fix, altitudeM: fix.altitudeM * METRES_IN_FOOT }, label);
       }
     }
     endTrace();

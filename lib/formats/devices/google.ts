@@ -36,8 +36,8 @@ function positionOf(point: Value | undefined): Fields {
 
 /** Takeout's Records.json, and the Location History.json that came before it. */
 function recordFix(record: JsonObject): Fields {
-  const { latitudeE7, longitudeE7, altitude, timestamp, timestampMs } = record;
-  return { lat: degrees(latitudeE7), lon: degrees(longitudeE7), altitude, time: timestamp ?? timestampMs };
+  const { latitudeE7, longitudeE7, altitude, timestamp, timestampMs, accuracy } = record;
+  return { lat: degrees(latitudeE7), lon: degrees(longitudeE7), altitude, time: timestamp ?? timestampMs, accuracy };
 }
 
 /** The path of a Timeline segment or of Takeout's semantic history. iOS counts minutes from the segment's start. */
@@ -48,7 +48,12 @@ function pathFixes(segment: JsonObject, parseTime: (text: string) => number): Fi
     return { ...positionOf(point), time: Number.isNaN(timeMs) ? [segment.startTime ?? null, minutes] : timeMs };
   });
   const semantic = objectsIn(fieldAt(segment, 'activitySegment', 'simplifiedRawPath', 'points'));
-  return [...path, ...semantic.map((point) => ({ ...positionOf(point), time: point.timestamp ?? point.timestampMs }))];
+  const semanticFix = (point: JsonObject): Fields => ({
+    ...positionOf(point),
+    time: point.timestamp ?? point.timestampMs,
+    accuracy: point.accuracyMeters,
+  });
+  return [...path, ...semantic.map(semanticFix)];
 }
 
 /** The last weeks' raw fixes, in an Android export or in Timeline Edits.json. */
@@ -57,6 +62,7 @@ function signalFixes(signal: JsonObject): Fields[] {
     ...positionOf(position.LatLng ?? position.latLng ?? position.point),
     altitude: position.altitudeMeters,
     time: position.timestamp,
+    accuracy: position.accuracyMeters ?? toNumber(position.accuracyMm) / 1000,
   }));
 }
 
@@ -85,7 +91,7 @@ export const googleHistory: Format = {
         const id = device == null ? undefined : `${context.fileId}/${toText(device)}`;
         for (const fields of fixesOf(value, list)) {
           const fix = parseFix({ line, ...fields });
-          if (fix) builder.point(id, ...fix);
+          if (fix) builder.point(id, fix);
         }
       }
       if (builder.full) yield builder.take();

@@ -109,12 +109,12 @@ export const kml: Format = {
           folders.set(folder, folders.size === 0 ? undefined : `${context.fileId}#${folders.size + 1}`);
         for (const written of fixes.points) {
           const fix = parseFix({ ...written, time });
-          if (fix) points.point(folders.get(folder), ...fix);
+          if (fix) points.point(folders.get(folder), fix);
         }
       } else {
         for (const written of fixes[shape]) {
           const fix = parseFix(written);
-          if (fix) traces.point(...fix);
+          if (fix) traces.point(fix);
         }
         traces.endTrace({ name });
       }

@@ -6,20 +6,29 @@ export interface Sentence {
   readonly dayMs?: number;
   readonly position?: readonly [x: number, y: number];
   readonly altitudeM?: number;
+  readonly hdop?: number;
 }
 
 /** `void` is a sentence that says there is no fix; `damaged` is one that does not parse or fails its checksum. */
 export type Reading = Sentence | 'void' | 'damaged';
 
-/** Where each type keeps its fields, counted after its address. A position is four: latitude, N/S, longitude, E/W. */
-const LAYOUTS: Record<string, { time: number; position?: number; status?: number; noFix?: RegExp; altitude?: number }> =
-  {
-    GGA: { time: 0, position: 1, status: 5, noFix: /^0?$/, altitude: 8 },
-    GNS: { time: 0, position: 1, status: 5, noFix: /^N*$/, altitude: 8 },
-    RMC: { time: 0, position: 2, status: 1, noFix: /^V?$/ },
-    GLL: { time: 4, position: 0, status: 5, noFix: /^V$/ },
-    ZDA: { time: 0 },
-  };
+/** Where a type keeps its fields, counted after its address. A position is four: latitude, N/S, longitude, E/W. */
+interface Layout {
+  readonly time: number;
+  readonly position?: number;
+  readonly status?: number;
+  readonly noFix?: RegExp;
+  readonly hdop?: number;
+  readonly altitude?: number;
+}
+
+const LAYOUTS: Record<string, Layout> = {
+  GGA: { time: 0, position: 1, status: 5, noFix: /^0?$/, hdop: 7, altitude: 8 },
+  GNS: { time: 0, position: 1, status: 5, noFix: /^N*$/, hdop: 7, altitude: 8 },
+  RMC: { time: 0, position: 2, status: 1, noFix: /^V?$/ },
+  GLL: { time: 4, position: 0, status: 5, noFix: /^V$/ },
+  ZDA: { time: 0 },
+};
 
 /** Any talker but a maker's own, such as Garmin's $PGRMC. */
 const SENTENCE = /\$((?!P)[A-Z]{2}(GGA|GNS|RMC|GLL|ZDA),([^$*]*))(?:\*([\dA-Fa-f]{2}))?/g;
@@ -51,7 +60,7 @@ function dayMsOf(ddmmyy: string): number | undefined {
 }
 
 function read(type: string, fields: string[]): Reading {
-  const { time, position, status, noFix, altitude } = LAYOUTS[type];
+  const { time, position, status, noFix, hdop, altitude } = LAYOUTS[type];
   if (status !== undefined && noFix?.test(fields[status] ?? 'unstated')) return 'void';
   if (!fields[time] || (position !== undefined && !fields[position])) return 'void';
   const sentence = { type, msOfDay: msOfDay(fields[time]) };
@@ -61,9 +70,10 @@ function read(type: string, fields: string[]): Reading {
   const [lat, northSouth, lon = '', eastWest] = fields.slice(position);
   const [x, y] = [degreesOf(lon, eastWest, 'EW'), degreesOf(lat, northSouth, 'NS')];
   if (Number.isNaN(x + y)) return 'damaged';
-  const altitudeM =
-    altitude !== undefined && /^-?\d+\.?\d*$/.test(fields[altitude]) ? Number(fields[altitude]) : undefined;
-  return { ...sentence, position: [x, y], altitudeM, dayMs: type === 'RMC' ? dayMsOf(fields[8] ?? '') : undefined };
+  const numberAt = (field: number | undefined): number | undefined =>
+    field !== undefined && /^-?\d+\.?\d*$/.test(fields[field]) ? Number(fields[field]) : undefined;
+  const dayMs = type === 'RMC' ? dayMsOf(fields[8] ?? '') : undefined;
+  return { ...sentence, position: [x, y], altitudeM: numberAt(altitude), hdop: numberAt(hdop), dayMs };
 }
 
 /** Reads the sentences that hold a position or a date, wherever in a line they stand. */

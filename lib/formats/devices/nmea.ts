@@ -1,3 +1,4 @@
+import { METRES_PER_HDOP } from '../accuracy.js';
 import type { Format, ReadContext } from '../format.js';
 import { checkTracePoints } from '../limits.js';
 import { TraceBuilder } from '../trace-builder.js';
@@ -56,8 +57,10 @@ class Calendar {
     this.undated.splice(0).forEach((epoch, i) => this.emit(epoch, times[times.length - 1 - i]));
   }
 
-  private emit({ position, altitudeM = NaN, line }: Epoch, timeMs: number): void {
-    if (position) this.builder.point(...position, altitudeM, timeMs, line);
+  private emit({ position, altitudeM = NaN, hdop = NaN, line }: Epoch, timeMs: number): void {
+    if (!position) return;
+    const [x, y] = position;
+    this.builder.point({ x, y, altitudeM, timeMs, accuracyM: METRES_PER_HDOP * hdop, line });
   }
 }
 
@@ -80,8 +83,8 @@ export const nmea: Format = {
       if (!known || (type === 'RMC' && known.position && (known.dayMs ?? sentence.dayMs) !== sentence.dayMs)) {
         open.push({ ...sentence, line });
       } else {
-        const { position = sentence.position, altitudeM = sentence.altitudeM } = known;
-        open[at] = { ...known, position, altitudeM, dayMs: sentence.dayMs ?? known.dayMs };
+        const { position = sentence.position, altitudeM = sentence.altitudeM, hdop = sentence.hdop } = known;
+        open[at] = { ...known, position, altitudeM, hdop, dayMs: sentence.dayMs ?? known.dayMs };
       }
       if (open.length > OPEN_FIXES) calendar.add(open.splice(0, 1)[0]);
     };

@@ -32,8 +32,9 @@ async function* readMessages(
   for await (const messages of batches) {
     for (const { value, line } of messages) {
       if (value._type === 'location') {
-        const fix = parseFix({ line, lon: value.lon, lat: value.lat, altitude: value.alt, time: value.tst });
-        if (fix) builder.point(deviceOf(value, context), ...fix);
+        const { lon, lat, alt: altitude, tst: time, acc: accuracy } = value;
+        const fix = parseFix({ line, lon, lat, altitude, time, accuracy });
+        if (fix) builder.point(deviceOf(value, context), fix);
       } else if (!LISTS.some((key) => Array.isArray(value[key]))) {
         context.count('OwnTracks messages with no location skipped', 1);
       }

@@ -29,7 +29,7 @@ export const tcx: Format = {
       close({ name, parent }, text) {
         if (written && name === 'Trackpoint') {
           const fix = parseFix(written);
-          if (fix) builder.point(...fix);
+          if (fix) builder.point(fix);
           written = undefined;
         } else if (written) {
           const field = FIELDS.get(name);

@@ -2,25 +2,18 @@ import { InputError } from '../../errors.js';
 import type { Context } from '../../pipeline/context.js';
 import type { ValueColumn } from '../../traces/table.js';
 import type { TraceBatch } from '../../traces/batch.js';
-import { allocatePoints, offsetsOf, type Points } from '../../traces/points.js';
+import { offsetsOf } from '../../traces/points.js';
 import { BATCH_POINTS, BATCH_TRACES, checkTracePoints, LIMITS } from '../limits.js';
 import { Dictionary, sharedLabel } from '../point-list.js';
 import { NO_POSITION } from '../position.js';
-import { areDifferentMovers, orderOf } from './order.js';
+import { areDifferentMovers } from './order.js';
 import type { PointRows } from './point-rows.js';
-import { FIELD, Runs } from './runs.js';
+import { Runs } from './runs.js';
 import { detached, TraceValues } from './trace-values.js';
+import { Window } from './window.js';
 
-/** 64 MB of records, and as much again to sort them. */
+/** 56 MB of records, and as much again to sort them. */
 const BUFFER_POINTS = 2 ** 20;
-
-/** The points of consecutive traces, with what else was kept of each. */
-interface Window {
-  readonly points: Points;
-  readonly seq: Float64Array;
-  readonly labels: Int32Array;
-  readonly files: Int32Array;
-}
 
 /**
  * Brings together the points of each trace, from any number of rows and files. Points beyond a fixed number wait on
@@ -62,7 +55,7 @@ export class Grouper {
 
     const file = this.files.codeOf(rows.file);
     const labelCodes = rows.labels?.names.map((name) => this.labels.codeOf(detached(name))) ?? [];
-    const { x, y, altitudeM, timeMs, seq, labels } = rows;
+    const { x, labels } = rows;
     let unplaced = 0;
     for (let at = 0; at < x.length; at++) {
       if (Number.isNaN(x[at])) {
@@ -71,7 +64,7 @@ export class Grouper {
       }
       const trace = traces[rows.trace[at]];
       const label = labels && labels.codes[at] >= 0 ? labelCodes[labels.codes[at]] : -1;
-      this.runs.add(trace, x[at], y[at], altitudeM[at], timeMs[at], seq ? seq[at] : NaN, label, file);
+      this.runs.add(rows, at, trace, label, file);
       this.lengths[trace]++;
     }
     this.context.count(NO_POSITION, unplaced);
@@ -87,14 +80,14 @@ export class Grouper {
         context.count(`traces have no "${name}", on which the points disagree`, traces);
     }
     const { lengths } = this;
+    const keeps = { labels: this.roles.labelColumn !== undefined, files: this.files.names.length > 1 };
     const { cursors, close } = this.runs.open();
     try {
       for (let start = 0, end = 0; start < lengths.length; start = end) {
         for (let points = 0; end < lengths.length && end - start < BATCH_TRACES && points < BATCH_POINTS;)
           points += lengths[end++];
-        const window = allocateWindow(lengths.slice(start, end), this.planar!);
-        const put = filler(window, start);
-        for (const cursor of cursors) cursor.drain(end, put);
+        const window = new Window(start, lengths.slice(start, end), keeps);
+        for (const cursor of cursors) cursor.drain(end, window);
         yield this.toBatch(window, start, context);
       }
     } finally {
@@ -120,17 +113,17 @@ export class Grouper {
   }
 
   private toBatch(window: Window, firstTrace: number, context: Pick<Context, 'count'>): TraceBatch {
-    const { points, seq, files } = window;
+    const { x, y, timeMs, seq, files } = window;
+    const planar = this.planar!;
     const traces: number[] = [];
     const lengths: number[] = [];
-    for (let index = 0; index + 1 < points.offsets.length; index++) {
-      const [start, end] = [points.offsets[index], points.offsets[index + 1]];
-      const spansFiles = end > start && files[start] !== files[end - 1];
-      const order = orderOf(points.timeMs.subarray(start, end), seq.subarray(start, end));
-      if (order) permute(window, start, order);
+    for (let index = 0; index + 1 < window.offsets.length; index++) {
+      const [start, end] = [window.offsets[index], window.offsets[index + 1]];
+      const spansFiles = files !== undefined && end > start && files[start] !== files[end - 1];
+      window.sort(start, end);
       const parts =
-        spansFiles && areDifferentMovers(points, start, end, files, seq)
-          ? separateFiles(window, start, end)
+        spansFiles && areDifferentMovers({ x, y, timeMs, planar }, start, end, files, seq)
+          ? window.separateFiles(start, end)
           : [end - start];
       if (parts.length > 1) context.count('ids used by different movers in different files, which were kept apart', 1);
       else if (spansFiles) context.count('traces were joined from several files, by id', 1);
@@ -142,58 +135,14 @@ export class Grouper {
 
     const offsets = offsetsOf(lengths);
     const { labelColumn } = this.roles;
-    const batch = { points: { ...points, offsets }, ...this.roles };
+    const batch = { points: window.finish(offsets, planar), ...this.roles };
     const columns = this.values.take(traces);
     if (labelColumn === undefined) return { ...batch, rows: { length: traces.length, columns } };
-    const pointLabels = { names: [...this.labels.names], codes: window.labels };
+    const pointLabels = { names: [...this.labels.names], codes: window.labels! };
     if (!columns.some(({ name }) => name === labelColumn)) {
       const values = traces.map((_, row) => sharedLabel(pointLabels, offsets[row], offsets[row + 1]));
       columns.push({ name: labelColumn, type: 'string', values } satisfies ValueColumn);
     }
     return { ...batch, rows: { length: traces.length, columns }, pointLabels };
   }
-}
-
-function allocateWindow(lengths: readonly number[], planar: boolean): Window {
-  const points = allocatePoints(offsetsOf(lengths), planar);
-  const { length } = points.x;
-  return { points, seq: new Float64Array(length), labels: new Int32Array(length), files: new Int32Array(length) };
-}
-
-/** A function that puts a record after the others of its trace. */
-function filler(
-  { points, seq, labels, files }: Window,
-  firstTrace: number,
-): (records: Float64Array, at: number) => void {
-  const next = points.offsets.slice();
-  return (records, at) => {
-    const to = next[records[at + FIELD.trace] - firstTrace]++;
-    points.x[to] = records[at + FIELD.x];
-    points.y[to] = records[at + FIELD.y];
-    points.altitudeM[to] = records[at + FIELD.altitudeM];
-    points.timeMs[to] = records[at + FIELD.timeMs];
-    seq[to] = records[at + FIELD.seq];
-    labels[to] = records[at + FIELD.label];
-    files[to] = records[at + FIELD.file];
-  };
-}
-
-function permute({ points, seq, labels, files }: Window, start: number, order: Uint32Array): void {
-  for (const values of [points.x, points.y, points.altitudeM, points.timeMs, seq, labels, files]) {
-    const before = values.slice(start, start + order.length);
-    for (let at = 0; at < order.length; at++) values[start + at] = before[order[at]];
-  }
-}
-
-/** Puts the points of each file together, and returns how many each has. */
-function separateFiles(window: Window, start: number, end: number): number[] {
-  const files = window.files.slice(start, end);
-  permute(
-    window,
-    start,
-    new Uint32Array(files.length).map((_, at) => at).sort((a, b) => files[a] - files[b] || a - b),
-  );
-  const counts = new Map<number, number>();
-  for (const file of files.sort()) counts.set(file, (counts.get(file) ?? 0) + 1);
-  return [...counts.values()];
 }

@@ -1,25 +1,48 @@
 import { distanceM } from '../../traces/metres.js';
 import type { Points } from '../../traces/points.js';
 
-/** Gives a point with no value that of the point before it, so that it stays beside it. */
-function filledForward(values: Float64Array): Float64Array {
-  let last = -Infinity;
-  return values.map((value) => (last = Number.isNaN(value) ? last : value));
+/** Whether points are in order of time, and then of `seq`. */
+export function isInOrder(timeMs: Float64Array, seq: Float64Array | undefined): boolean {
+  for (let at = 1; at < timeMs.length; at++) {
+    if (timeMs[at] > timeMs[at - 1]) continue;
+    const together = timeMs[at] === timeMs[at - 1] || (Number.isNaN(timeMs[at]) && Number.isNaN(timeMs[at - 1]));
+    if (!together || (seq && seq[at] < seq[at - 1])) return false;
+  }
+  return true;
 }
 
-/** The order of a trace's points: by time, then by `seq`, then as they came. Undefined if that is how they are. */
-export function orderOf(timeMs: Float64Array, seq: Float64Array): Uint32Array | undefined {
-  let inOrder = true;
-  for (let at = 1; at < timeMs.length && inOrder; at++) {
-    const bothUntimed = Number.isNaN(timeMs[at]) && Number.isNaN(timeMs[at - 1]);
-    inOrder =
-      timeMs[at] > timeMs[at - 1] || ((timeMs[at] === timeMs[at - 1] || bothUntimed) && !(seq[at] < seq[at - 1]));
+/** Gives a point with no value that of the point before it, so that it stays beside it. The result undoes that. */
+function fillForward(values: Float64Array): () => void {
+  let filled: Uint8Array | undefined;
+  for (let at = 0; at < values.length; at++) {
+    if (!Number.isNaN(values[at])) continue;
+    (filled ??= new Uint8Array(values.length))[at] = 1;
+    values[at] = at > 0 ? values[at - 1] : -Infinity;
   }
-  if (inOrder) return undefined;
-  const [times, seqs] = [filledForward(timeMs), filledForward(seq)];
-  const order = new Uint32Array(timeMs.length).map((_, at) => at);
-  // -Infinity less itself is NaN, which `||` passes over as it does 0.
-  return order.sort((a, b) => times[a] - times[b] || seqs[a] - seqs[b] || a - b);
+  return () => filled?.forEach((wasMissing, at) => wasMissing && (values[at] = NaN));
+}
+
+/**
+ * Sorts the numbers of points by time and then by `seq`, and keeps the order of equals. It is a merge sort within
+ * `room`, since the built-in sort would take another 16 bytes a point. What is in order already costs one comparison.
+ */
+export function sortByTime(order: Uint32Array, room: Uint32Array, timeMs: Float64Array, seq?: Float64Array): void {
+  const undo = [fillForward(timeMs), seq && fillForward(seq)];
+  const precedes = (a: number, b: number): boolean =>
+    timeMs[a] < timeMs[b] || (seq !== undefined && timeMs[a] === timeMs[b] && seq[a] < seq[b]);
+  const sort = (start: number, end: number): void => {
+    if (end - start < 2) return;
+    const middle = (start + end) >>> 1;
+    sort(start, middle);
+    sort(middle, end);
+    if (!precedes(order[middle], order[middle - 1])) return;
+    const count = middle - start;
+    for (let at = 0; at < count; at++) room[at] = order[start + at];
+    for (let left = 0, right = middle, to = start; left < count; to++)
+      order[to] = right < end && precedes(order[right], room[left]) ? order[right++] : room[left++];
+  };
+  sort(0, order.length);
+  for (const restore of undo) restore?.();
 }
 
 /**
@@ -27,17 +50,20 @@ export function orderOf(timeMs: Float64Array, seq: Float64Array): Uint32Array | 
  * be dealt among files in any way, but then a step between two files is no faster than a step within one.
  */
 export function areDifferentMovers(
-  points: Points,
+  points: Pick<Points, 'x' | 'y' | 'timeMs' | 'planar'>,
   start: number,
   end: number,
   files: Int32Array,
-  seq: Float64Array,
+  seq: Float64Array | undefined,
 ): boolean {
   if (Number.isNaN(points.timeMs[end - 1])) {
     // Without times, only a `seq` that comes twice can tell.
-    return seq
-      .subarray(start, end)
-      .some((value, at) => value === seq[start + at - 1] && at > 0 && files[start + at] !== files[start + at - 1]);
+    return (
+      !!seq &&
+      seq
+        .subarray(start, end)
+        .some((value, at) => value === seq[start + at - 1] && at > 0 && files[start + at] !== files[start + at - 1])
+    );
   }
   const latest = new Map<number, number>();
   const within = { metres: 0, ms: 0 };

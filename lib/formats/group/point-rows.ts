@@ -25,6 +25,7 @@ export interface PointRows {
   readonly y: Float64Array;
   readonly altitudeM: Float64Array;
   readonly timeMs: Float64Array;
+  readonly accuracyM?: Float32Array;
   readonly seq?: Float64Array;
   readonly labels?: PointLabels;
 }

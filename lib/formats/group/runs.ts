@@ -1,30 +1,41 @@
 import { appendFileSync, closeSync, openSync, readSync } from 'node:fs';
 import { Scratch } from '../scratch.js';
+import { free } from './free.js';
+import type { PointRows } from './point-rows.js';
 
-/** Where each value lies in the record of a point. */
-export const FIELD = { trace: 0, x: 1, y: 2, altitudeM: 3, timeMs: 4, seq: 5, label: 6, file: 7 } as const;
-const WIDTH = 8;
-const RECORD_BYTES = WIDTH * Float64Array.BYTES_PER_ELEMENT;
+/** The byte at which each value lies in the record of a point. All are little-endian. */
+export const FIELD = {
+  ...{ trace: 0, label: 4, file: 8, accuracyM: 12 },
+  ...{ x: 16, y: 24, altitudeM: 32, timeMs: 40, seq: 48 },
+} as const;
+const RECORD_BYTES = 56;
 /** What all the cursors hold between them. */
-const READ_AHEAD_POINTS = 2 ** 19;
+const READ_AHEAD_POINTS = 2 ** 17;
+
+const recordsFor = (points: number): DataView => new DataView(new ArrayBuffer(points * RECORD_BYTES));
+const firstOf = ({ buffer }: DataView, points: number): DataView => new DataView(buffer, 0, points * RECORD_BYTES);
 
 /** Reads one run from its start. */
 class Cursor {
   private at = 0;
 
   constructor(
-    private records: Float64Array,
+    private records: DataView,
     /** The next records of the run: none at its end. */
-    private readonly more: () => Float64Array,
+    private readonly more: () => DataView,
   ) {}
 
   /** Hands over the records of every trace before `endTrace`. */
-  drain(endTrace: number, take: (records: Float64Array, at: number) => void): void {
+  drain(endTrace: number, taker: { put(records: DataView, at: number): void }): void {
     for (;;) {
-      if (this.at === this.records.length) [this.records, this.at] = [this.more(), 0];
-      if (this.records.length === 0 || this.records[this.at] >= endTrace) return;
-      take(this.records, this.at);
-      this.at += WIDTH;
+      if (this.at === this.records.byteLength) [this.records, this.at] = [this.more(), 0];
+      const { records } = this;
+      const { byteLength } = records;
+      if (byteLength === 0) return;
+      for (; this.at < byteLength; this.at += RECORD_BYTES) {
+        if (records.getInt32(this.at + FIELD.trace, true) >= endTrace) return;
+        taker.put(records, this.at);
+      }
     }
   }
 }
@@ -37,50 +48,44 @@ export class Runs {
   private readonly scratch = new Scratch();
   private path: string | undefined;
   private readonly runPoints: number[] = [];
-  private buffer: Float64Array = new Float64Array(1024 * WIDTH);
-  private spare: Float64Array = new Float64Array(0);
+  private buffer = recordsFor(0);
+  private capacity = 0;
+  private spare = recordsFor(0);
   private points = 0;
 
   constructor(private readonly bufferPoints: number) {}
 
-  add(
-    trace: number,
-    x: number,
-    y: number,
-    altitudeM: number,
-    timeMs: number,
-    seq: number,
-    label: number,
-    file: number,
-  ): void {
+  /** Adds the point in row `row`. */
+  add(rows: PointRows, row: number, trace: number, label: number, file: number): void {
     if (this.points === this.bufferPoints) this.spill();
-    const at = this.points++ * WIDTH;
-    if (at === this.buffer.length) {
-      const larger = new Float64Array(Math.min(4 * at, this.bufferPoints * WIDTH));
-      larger.set(this.buffer);
-      this.buffer = larger;
-    }
+    if (this.points === this.capacity) this.grow();
+    const at = this.points++ * RECORD_BYTES;
     const { buffer } = this;
-    buffer[at + FIELD.trace] = trace;
-    buffer[at + FIELD.x] = x;
-    buffer[at + FIELD.y] = y;
-    buffer[at + FIELD.altitudeM] = altitudeM;
-    buffer[at + FIELD.timeMs] = timeMs;
-    buffer[at + FIELD.seq] = seq;
-    buffer[at + FIELD.label] = label;
-    buffer[at + FIELD.file] = file;
+    buffer.setInt32(at + FIELD.trace, trace, true);
+    buffer.setInt32(at + FIELD.label, label, true);
+    buffer.setInt32(at + FIELD.file, file, true);
+    buffer.setFloat32(at + FIELD.accuracyM, rows.accuracyM ? rows.accuracyM[row] : 0, true);
+    buffer.setFloat64(at + FIELD.x, rows.x[row], true);
+    buffer.setFloat64(at + FIELD.y, rows.y[row], true);
+    buffer.setFloat64(at + FIELD.altitudeM, rows.altitudeM[row], true);
+    buffer.setFloat64(at + FIELD.timeMs, rows.timeMs[row], true);
+    buffer.setFloat64(at + FIELD.seq, rows.seq ? rows.seq[row] : 0 / 0, true);
   }
 
   /** A cursor for each run, in the order they were made. Call `close` after them. */
   open(): { cursors: Cursor[]; close: () => void } {
-    const none = new Float64Array(0);
-    const last = new Cursor(this.sorted(), () => none);
-    if (this.path === undefined) return { cursors: [last], close: () => {} };
+    const none = recordsFor(0);
+    if (this.path === undefined) return { cursors: [new Cursor(this.sorted(), () => none)], close: () => {} };
+    // The last points join the others on disk, which leaves the memory to the traces.
+    if (this.points > 0) this.spill();
+    free(this.buffer, this.spare);
+    [this.buffer, this.spare, this.capacity] = [none, none, 0];
+
     const file = openSync(this.path, 'r');
     const blockPoints = Math.max(256, Math.floor(READ_AHEAD_POINTS / this.runPoints.length));
     let runStart = 0;
     const cursors = this.runPoints.map((points) => {
-      const block = new Float64Array(Math.min(blockPoints, points) * WIDTH);
+      const block = recordsFor(Math.min(blockPoints, points));
       let next = runStart;
       const end = (runStart += points);
       return new Cursor(none, () => {
@@ -88,43 +93,55 @@ export class Runs {
         const bytes = readSync(file, block, 0, count * RECORD_BYTES, next * RECORD_BYTES);
         if (bytes !== count * RECORD_BYTES) throw new Error(`The scratch file ${this.path} was cut short.`);
         next += count;
-        return block.subarray(0, count * WIDTH);
+        return firstOf(block, count);
       });
     });
-    return { cursors: [...cursors, last], close: () => closeSync(file) };
+    return { cursors, close: () => closeSync(file) };
   }
 
   dispose(): void {
     this.scratch.dispose();
   }
 
+  /** In few steps, since memory costs nothing until it is written to. */
+  private grow(): void {
+    this.capacity = Math.min(Math.max(1024, 32 * this.capacity), this.bufferPoints);
+    const larger = recordsFor(this.capacity);
+    new Uint8Array(larger.buffer).set(new Uint8Array(this.buffer.buffer));
+    this.buffer = larger;
+  }
+
   private spill(): void {
     this.path ??= this.scratch.newPath();
-    const records = this.sorted();
-    appendFileSync(this.path, new Uint8Array(records.buffer, 0, records.byteLength));
+    const { buffer, byteLength } = this.sorted();
+    appendFileSync(this.path, new Uint8Array(buffer, 0, byteLength));
     this.runPoints.push(this.points);
     this.points = 0;
   }
 
   /** The buffer's records by trace, and within a trace in the order they came. */
-  private sorted(): Float64Array {
-    const { buffer } = this;
-    const length = this.points * WIDTH;
-    let [lowest, highest] = [Infinity, -1];
-    for (let at = 0; at < length; at += WIDTH) {
-      lowest = Math.min(lowest, buffer[at]);
-      highest = Math.max(highest, buffer[at]);
+  private sorted(): DataView {
+    const { buffer, points } = this;
+    const traceOf = (point: number): number => buffer.getInt32(point * RECORD_BYTES + FIELD.trace, true);
+    let [lowest, highest, inOrder] = [Infinity, -1, true];
+    for (let point = 0; point < points; point++) {
+      const trace = traceOf(point);
+      inOrder &&= trace >= highest;
+      lowest = Math.min(lowest, trace);
+      highest = Math.max(highest, trace);
     }
-    const next = new Uint32Array(Math.max(0, highest - lowest + 2));
-    for (let at = 0; at < length; at += WIDTH) next[buffer[at] - lowest + 1]++;
+    if (inOrder) return firstOf(buffer, points);
+    const next = new Uint32Array(highest - lowest + 2);
+    for (let point = 0; point < points; point++) next[traceOf(point) - lowest + 1]++;
     for (let trace = 1; trace < next.length; trace++) next[trace] += next[trace - 1];
 
-    if (this.spare.length < length) this.spare = new Float64Array(length);
-    const { spare } = this;
-    for (let at = 0; at < length; at += WIDTH) {
-      const to = next[buffer[at] - lowest]++ * WIDTH;
-      for (let field = 0; field < WIDTH; field++) spare[to + field] = buffer[at + field];
+    if (this.spare.byteLength < points * RECORD_BYTES) this.spare = recordsFor(points);
+    const [from, to] = [new Int32Array(buffer.buffer), new Int32Array(this.spare.buffer)];
+    const width = RECORD_BYTES / 4;
+    for (let point = 0; point < points; point++) {
+      const place = next[traceOf(point) - lowest]++ * width;
+      for (let word = 0; word < width; word++) to[place + word] = from[point * width + word];
     }
-    return spare.subarray(0, length);
+    return firstOf(this.spare, points);
   }
 }

@@ -1,6 +1,7 @@
 import { takeRows, type Column, type Table, type Value, type ValueColumn } from '../../traces/table.js';
 import type { PointLabels, TraceBatch } from '../../traces/batch.js';
-import { POINT_LABELS } from '../columns/names.js';
+import { POINT_ACCURACY, POINT_LABELS } from '../columns/names.js';
+import { toNumber } from '../columns/numbers.js';
 import { toText } from '../columns/values.js';
 
 /** Moves the input's columns out of the way of ours. */
@@ -11,7 +12,20 @@ function renamed(columns: readonly ValueColumn[], ours: readonly Column[]): Valu
 
 const labelAt = ({ names, codes }: PointLabels, at: number): string | null => (codes[at] < 0 ? null : names[codes[at]]);
 
-/** One row a trace. A trace whose points differ in their labels has them all in `point_labels`. */
+/** The shortest decimal that reads back as the same 32-bit number: 4.7, and not 4.699999809265137. */
+function shortest(float: number): number | null {
+  if (Number.isNaN(float)) return null;
+  for (let digits = 6; digits < 9 && !Number.isInteger(float); digits++) {
+    const decimal = Number(float.toPrecision(digits));
+    if (Math.fround(decimal) === float) return decimal;
+  }
+  return float;
+}
+
+/**
+ * One row a trace. A trace whose points differ in their labels has them all in `point_labels`, and one whose points
+ * state their accuracy has that in `point_accuracy_m`.
+ */
 export function traceTable({ rows, points, pointLabels }: TraceBatch): Table {
   const [id, ...others] = rows.columns;
   const ours: Column[] = [{ name: 'coordinates', type: 'points', points }];
@@ -24,6 +38,14 @@ export function traceTable({ rows, points, pointLabels }: TraceBatch): Table {
         : Array.from(codes, (_, at) => labelAt(pointLabels, start + at));
     });
     if (values.some((value) => value !== null)) ours.push({ name: POINT_LABELS, type: { list: 'string' }, values });
+  }
+  const { offsets, accuracyM } = points;
+  if (accuracyM) {
+    const values = Array.from({ length: rows.length }, (_, row): Value => {
+      const list = Array.from(accuracyM.subarray(offsets[row], offsets[row + 1]), shortest);
+      return list.some((metres) => metres !== null) ? list : null;
+    });
+    ours.push({ name: POINT_ACCURACY, type: { list: 'float' }, values });
   }
   return { length: rows.length, columns: [id, ours[0], ...renamed(others, ours), ...ours.slice(1)] };
 }
@@ -61,5 +83,15 @@ export function pointTable({ rows, points, pointLabels, labelColumn }: TraceBatc
     const values = places.map((at, row) => (at < 0 ? toText(column.values[row]) || null : labelAt(pointLabels, at)));
     return { name: column.name, type: 'string', values };
   });
-  return { length: traces.length, columns: [id, ...ours, ...renamed(others, ours)] };
+  const { accuracyM } = points;
+  if (!accuracyM) return { length: traces.length, columns: [id, ...ours, ...renamed(others, ours)] };
+
+  const values = places.map((at) => (at < 0 ? null : shortest(accuracyM[at])));
+  const accuracy: ValueColumn = { name: 'accuracy_m', type: 'float', values };
+  // An input's own `accuracy_m` passes through if it is constant, and would only say the same again.
+  const repeatsOurs = ({ name, values: cells }: ValueColumn): boolean =>
+    name === accuracy.name &&
+    cells.every((cell, row) => values[row] === null || cell === null || toNumber(cell) === values[row]);
+  const kept = others.filter((column) => !repeatsOurs(column));
+  return { length: traces.length, columns: [id, ...ours, ...renamed(kept, [...ours, accuracy]), accuracy] };
 }

@@ -8,12 +8,13 @@ export function piecesOf(rows: PointRows): PointRows[] {
   const offsets = offsetsOf(lengths);
   const next = offsets.slice();
   const destination = rows.trace.map((trace) => next[trace]++);
-  function sorted<Values extends Float64Array | Int32Array>(values: Values): Values {
+  function sorted<Values extends Float64Array | Float32Array | Int32Array>(values: Values): Values {
     const copy = values.slice() as Values;
     for (let at = 0; at < values.length; at++) copy[destination[at]] = values[at];
     return copy;
   }
   const [x, y, altitudeM, timeMs] = [rows.x, rows.y, rows.altitudeM, rows.timeMs].map(sorted);
+  const accuracyM = rows.accuracyM && sorted(rows.accuracyM);
   const seq = rows.seq && sorted(rows.seq);
   const labels = rows.labels && { names: rows.labels.names, codes: sorted(rows.labels.codes) };
 
@@ -32,6 +33,7 @@ export function piecesOf(rows: PointRows): PointRows[] {
       y: y.subarray(start, end),
       altitudeM: altitudeM.subarray(start, end),
       timeMs: timeMs.subarray(start, end),
+      accuracyM: accuracyM?.subarray(start, end),
       seq: seq?.subarray(start, end),
       labels: labels && { names: labels.names, codes: labels.codes.subarray(start, end) },
     };
