@@ -22,6 +22,7 @@ import { PLACE_STAGES } from './places/stages.js';
 import { keyedTraces } from './reclassify/keys.js';
 import { labelledSteps } from './train/recipes/labelled-steps.js';
 import { motionSteps, scorePoints, scoreTraces } from './train/recipes/scoring.js';
+import { sketchDiaries } from './report/diary-sketch.js';
 import { sketchMistakes, tracesNamed } from './report/mistakes.js';
 import { sketchResults } from './report/results.js';
 import { routeInputs, withRouteFits } from './routes/model.js';
@@ -77,6 +78,7 @@ export const BUILT_IN_STAGES: readonly StageKind[] = [
   summariseBatch,
 
   sketchResults,
+  sketchDiaries,
   sketchMistakes,
   tracesNamed,
   traceLabels,

@@ -1,5 +1,6 @@
 // What a report page holds. The page's code is in the same file as its data, so this is not a stored format.
 import type { Evaluation } from '../model/evaluate.js';
+import type { DiaryData } from './diary-data.js';
 
 /** A run of points that were given one class. It reaches to the first point of the next leg. */
 export interface Leg {
@@ -75,6 +76,8 @@ export interface PageData {
   readonly traces: readonly Trace[];
   readonly results?: Results;
   readonly scoring?: Scoring;
+  /** With this there are no `traces`, and the paths are its movers'. */
+  readonly diary?: DiaryData;
   /** The classes are routes, and `NO_ROUTE`. */
   readonly routes?: boolean;
   readonly baseMap?: BaseMap;
@@ -85,6 +88,10 @@ export interface PageData {
 }
 
 export const MOST_MISTAKES = 200;
+
+/** The classes of what is not travel: a stay, and a stretch with no fixes. */
+export const STILL = 'still';
+export const GAP = 'gap';
 
 export const NO_ROUTE = 'no route';
 export const routeName = (cluster: number): string => (cluster < 0 ? NO_ROUTE : `route ${cluster}`);

@@ -70,32 +70,37 @@ export class ReportFile {
   /** `counts` are the engine's, so that the page says what the job skipped. */
   async write({ sample, model, ...content }: Content, counts: Counts): Promise<void> {
     const { sketches } = sample;
-    const planar = sketches.some((sketch) => sketch.planar);
-    const omissions = sample.omissions(content.scoring ? 'mistakes' : 'traces');
-    if (planar && this.baseMap) omissions.push('There is no base map, since the coordinates are planar.');
-    const data: PageData = {
+    const page = {
       ...content,
       subtitle: `${this.inputNames()} · ${model ?? this.modelName()}`,
-      planar,
+      planar: sketches.some((sketch) => sketch.planar),
       traces: sketches.map(({ trace }) => trace),
-      baseMap: planar ? undefined : this.baseMap,
-      omissions,
-      summary: Object.entries(counts).map(([name, count]) => counted(count, name)),
+      omissions: sample.omissions(content.scoring ? 'mistakes' : 'traces'),
     };
-    const html = pageHtml(
-      data,
-      sketches.map(({ path }) => path),
-    );
+    const paths = sketches.map(({ path }) => path);
+    await this.writePage(page, paths, counts);
+  }
+
+  /** `paths` are from `encodePath`. */
+  async writePage(
+    page: Omit<PageData, 'baseMap' | 'summary'>,
+    paths: readonly Uint8Array[],
+    counts: Counts,
+  ): Promise<void> {
+    const omissions = [...page.omissions];
+    if (page.planar && this.baseMap) omissions.push('There is no base map, since the coordinates are planar.');
+    const summary = Object.entries(counts).map(([name, count]) => counted(count, name));
+    const html = pageHtml({ ...page, baseMap: page.planar ? undefined : this.baseMap, omissions, summary }, paths);
     await writeAtomically(this.options.report, this.options, (temporary) => writeFile(temporary, html));
   }
 
-  private inputNames(): string {
+  inputNames(): string {
     const { inputs } = this.options;
     const more = inputs.length - MOST_INPUTS_NAMED;
     return inputs.slice(0, MOST_INPUTS_NAMED).map(nameOf).join(', ') + (more > 0 ? ` and ${more} more` : '');
   }
 
-  private modelName(): string {
+  modelName(): string {
     return this.options.model === undefined ? 'the shipped model' : `model ${nameOf(this.options.model)}`;
   }
 }

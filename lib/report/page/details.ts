@@ -1,5 +1,5 @@
 import { button, div, element, span } from './dom.js';
-import { anomalyText, count, counted, instant, percent } from './format.js';
+import { anomalyText, count, counted, duration, instant, percent } from './format.js';
 import type { Look } from './look.js';
 import { extentText, totalOf } from './measures.js';
 import { spansOf, type Shape } from './scene.js';
@@ -38,7 +38,7 @@ export class Details {
   private heading({ trace, path }: Shape): HTMLElement {
     const facts = [
       trace.startMs !== undefined && `${instant(trace.startMs)} UTC`,
-      trace.legs.length > 1 && extentText(totalOf(trace.legs), this.look.units),
+      trace.legs.length > 1 && extentText(totalOf(trace.legs.filter(this.look.isTravel)), this.look.units),
       counted(trace.points, 'point') + (path.x.length < trace.points ? `, thinned to ${count(path.x.length)}` : ''),
       trace.group !== undefined && `from ${trace.group}`,
       trace.label !== undefined && `labelled ${trace.label}`,
@@ -69,12 +69,8 @@ export class Details {
         };
         const score = this.look.routes ? anomalyText(leg.confidence) : `${percent(leg.confidence)} sure`;
         const sureness = leg.confidence > 0 ? ` · ${score}` : '';
-        return button(
-          'chip',
-          zoom,
-          this.look.tag(leg.class),
-          span('muted', extentText(leg, this.look.units) + sureness),
-        );
+        const text = this.look.isTravel(leg) ? extentText(leg, this.look.units) + sureness : duration(leg.durationMs);
+        return button('chip', zoom, this.look.tag(leg.class), span('muted', text));
       });
     const more = trace.legs.length - buttons.length;
     return div('legs', ...buttons, more > 0 && span('muted', `and ${count(more)} more`));

@@ -34,7 +34,7 @@ export class Explorer {
       zoom: (first, last) => this.map.fit(boxOf(this.chosen!.path, first, last)),
       close: () => this.choose(undefined),
     });
-    const canvas = Object.assign(div('map'), { role: 'application', ariaLabel: 'Map. Arrow keys pan; + and - zoom.' });
+    const canvas = div('map');
     container.append(div('explorer', this.legend, this.list.root, canvas, this.details.root));
     container.addEventListener('keydown', ({ key }) => key === 'Escape' && this.choose(undefined));
     this.fillLegend(data.classes);
@@ -107,5 +107,6 @@ export class Explorer {
   private visit(shape: Shape): void {
     this.choose(shape);
     this.map.fit(boxAround(shape.strokes));
+    this.map.reveal();
   }
 }

@@ -1,6 +1,7 @@
-import type { Trace } from '../data.js';
+import type { Leg, Trace } from '../data.js';
 import { div, element, span, styled } from './dom.js';
 import { anomalyText, count, percent } from './format.js';
+import { stepByKey } from './listbox.js';
 import type { Look } from './look.js';
 import { extentText, leastConfidence, totalOf } from './measures.js';
 import type { Shape } from './scene.js';
@@ -10,13 +11,13 @@ const ROW_PX = 52;
 const LIVE_ROWS = 200;
 const ROWS_A_SHIFT = LIVE_ROWS / 4;
 
-/** The lowest key comes first. */
-const ORDERS: Record<string, (trace: Trace) => number> = {
+/** The lowest key comes first. `travel` is the trace's legs, less its stays and gaps. */
+const ORDERS: Record<string, (trace: Trace, travel: readonly Leg[]) => number> = {
   'Input order': () => 0,
   Earliest: ({ startMs }) => startMs ?? Number.MAX_VALUE,
   Longest: ({ legs }) => -totalOf(legs).distanceM,
-  'Least sure': leastConfidence,
-  'Most sure': (trace) => -leastConfidence(trace),
+  'Least sure': (_, travel) => leastConfidence(travel),
+  'Most sure': (_, travel) => -leastConfidence(travel),
   'Most anomalous': ({ legs }) => -legs[0].confidence,
 };
 
@@ -86,7 +87,10 @@ export class TraceList {
 
   private arrange(): void {
     const keyOf = ORDERS[this.order.value];
-    const keyed = this.given.map((shape) => ({ shape, key: keyOf(shape.trace) }));
+    const keyed = this.given.map((shape) => ({
+      shape,
+      key: keyOf(shape.trace, shape.trace.legs.filter(this.look.isTravel)),
+    }));
     this.shapes = keyed.sort((a, b) => a.key - b.key).map(({ shape }) => shape);
     this.rows.style.height = `${this.shapes.length * ROW_PX}px`;
     this.window.scrollTop = 0;
@@ -95,16 +99,8 @@ export class TraceList {
 
   private step(event: KeyboardEvent): void {
     const at = this.chosen ? this.shapes.indexOf(this.chosen) : -1;
-    const targets: Record<string, number> = {
-      ArrowDown: at + 1,
-      ArrowUp: at - 1,
-      Home: 0,
-      End: this.shapes.length - 1,
-    };
-    if (!(event.key in targets)) return;
-    event.preventDefault();
-    const next = this.shapes[targets[event.key]];
-    if (next) this.listener.choose(next);
+    const next = stepByKey(event, at, this.shapes.length);
+    if (next !== undefined) this.listener.choose(this.shapes[next]);
   }
 
   private firstWanted(): number {
@@ -120,10 +116,12 @@ export class TraceList {
   }
 
   private row(shape: Shape): HTMLElement {
-    const { id, legs } = shape.trace;
+    const { id } = shape.trace;
+    const legs = shape.trace.legs.filter(this.look.isTravel);
     const chosen = shape === this.chosen;
-    const score = (this.look.routes ? anomalyText : percent)(legs[0].confidence);
-    const sureness = legs.length > 1 ? `${count(legs.length)} legs` : legs[0].confidence > 0 && score;
+    const score = this.look.routes ? anomalyText : percent;
+    const sureness =
+      legs.length === 1 ? legs[0].confidence > 0 && score(legs[0].confidence) : `${count(legs.length)} legs`;
     const row = element(
       'div',
       { className: 'row', role: 'option', ariaSelected: String(chosen), onclick: () => this.listener.choose(shape) },

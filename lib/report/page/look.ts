@@ -1,20 +1,31 @@
-import type { PageData } from '../data.js';
+import { GAP, STILL, type PageData } from '../data.js';
+import { UNKNOWN_MODE } from '../diary-data.js';
 import { span, styled } from './dom.js';
 import { unitsOf, type Units } from './format.js';
-import { pensOf, type Pen } from './palette.js';
+import { GREY, pensOf, type Pen } from './palette.js';
 
 /** How the parts of one page show classes and amounts. */
 export class Look {
+  readonly classes: readonly string[];
   readonly units: Units;
   /** The classes are routes, and a leg's `confidence` is its anomaly score. */
   readonly routes: boolean;
+  private readonly cutAtStays: boolean;
   private readonly pens: Map<string, Pen>;
 
-  constructor({ classes, planar, routes = false }: PageData) {
+  constructor({ classes, planar, routes = false, results, diary }: PageData) {
+    this.classes = classes;
     this.routes = routes;
+    this.cutAtStays = results?.row === 'leg';
     this.units = unitsOf(planar);
     this.pens = pensOf(classes);
+    // In a diary, dashed grey is a gap and nothing else.
+    if (diary) this.pens.set(UNKNOWN_MODE, { colour: GREY, dash: [] });
   }
+
+  /** False for the stays and gaps among legs. A whole trace may have any class of its model, `still` too. */
+  readonly isTravel = (part: { readonly class: string }): boolean =>
+    !this.cutAtStays || (part.class !== STILL && part.class !== GAP);
 
   pen(name: string): Pen {
     return this.pens.get(name)!;

@@ -1,7 +1,10 @@
 // The code of a report page. scripts/build.js bundles it, and html.ts puts it in the page beside the data.
 import { MOST_MISTAKES, type PageData, type Results, type Scoring } from '../data.js';
-import { decodePaths } from '../path-codec.js';
+import type { DiaryData } from '../diary-data.js';
+import { decodePaths, type Path } from '../path-codec.js';
 import { addCurvesCard } from './curves.js';
+import { DiaryExplorer } from './diary/explorer.js';
+import { diaryFigures, everyoneCard } from './diary/split.js';
 import { card, div, element } from './dom.js';
 import { Explorer } from './explorer.js';
 import { Look } from './look.js';
@@ -70,6 +73,18 @@ function showScoring(page: Page, { evaluation, curves }: Scoring): void {
   const explorer = addExplorer(page, card('mistakes', 'Most confident mistakes', explanation), 'No mistakes to show.');
 }
 
+function showDiary({ root, data, look }: Page, diary: DiaryData, paths: readonly Path[]): void {
+  const holder = element('section', { id: 'diary', className: 'card' });
+  const splits = div('pair');
+  root.append(masthead(data, diaryFigures(diary, look)), holder);
+  if (diary.notes.length > 0) holder.append(div('notes', diary.notes.join(' ')));
+  if (data.omissions.length > 0) holder.append(div('omissions', data.omissions.join(' ')));
+  if (diary.movers.length === 0) return holder.append(div('empty', 'The input has no movers.'));
+  if (diary.moverCount > 1) splits.append(everyoneCard(diary, look));
+  root.append(splits);
+  new DiaryExplorer({ holder, splits }, data, paths, look);
+}
+
 function footer({ summary, baseMap }: PageData): HTMLElement {
   const privacy = baseMap
     ? `The base map comes from ${baseMap.host}, which sees what areas you look at.`
@@ -84,10 +99,12 @@ function footer({ summary, baseMap }: PageData): HTMLElement {
 async function show(root: HTMLElement): Promise<void> {
   const data = JSON.parse(blockText('data')) as PageData;
   document.title = `${data.title}: ${data.subtitle}`;
-  const scene = sceneOf(data.traces, decodePaths(await unzip(blockText('paths'))), data.planar);
+  const paths = decodePaths(await unzip(blockText('paths')));
+  const scene = sceneOf(data.traces, data.diary ? [] : paths, data.planar);
   const page = { root, data, scene, look: new Look(data) };
   if (data.results) (data.routes ? showRoutes : showResults)(page, data.results);
   if (data.scoring) showScoring(page, data.scoring);
+  if (data.diary) showDiary(page, data.diary, paths);
   root.append(footer(data));
 }
 

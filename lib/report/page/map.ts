@@ -14,10 +14,18 @@ export interface MapListener {
   /** A click on a trace, or on none. */
   choose(shape: Shape | undefined): void;
   /** The pointer is on this point of the chosen trace, or has left it. */
-  point(point: number | undefined): void;
+  point?(point: number | undefined): void;
 }
 
-function leafletOptions({ unitsPerPx }: Scene): L.MapOptions {
+/** Something that stands on the first point of a shape. */
+export interface Pin {
+  readonly shape: Shape;
+  readonly content: HTMLElement;
+  /** A pin of a higher rank lies over one of a lower. */
+  readonly rank: number;
+}
+
+function leafletOptions({ unitsPerPx }: Pick<Scene, 'unitsPerPx'>): L.MapOptions {
   const common = { zoomSnap: 0, wheelPxPerZoomLevel: 40, attributionControl: false, zoomControl: false };
   if (unitsPerPx === undefined) return { ...common, minZoom: 0, maxZoom: 21 };
   const transformation = new L.Transformation(1 / unitsPerPx, 0, -1 / unitsPerPx, 0);
@@ -30,6 +38,7 @@ export class TraceMap {
   private readonly all: Sheet;
   private readonly front: Sheet;
   private readonly ends = L.layerGroup();
+  private readonly pins = L.layerGroup();
   private readonly cursor = L.marker([0, 0], { icon: icon('cursor'), interactive: false, keyboard: false });
   private readonly hint = L.tooltip({ direction: 'top', offset: [0, -8], opacity: 1 });
   private readonly planar: boolean;
@@ -40,11 +49,12 @@ export class TraceMap {
   /** `container` must be in the document. */
   constructor(
     container: HTMLElement,
-    scene: Scene,
+    scene: Pick<Scene, 'unitsPerPx'>,
     private readonly look: Look,
     private readonly listener: MapListener,
   ) {
     this.planar = scene.unitsPerPx !== undefined;
+    Object.assign(container, { role: 'application', ariaLabel: 'Map. Arrow keys pan; + and - zoom.' });
     const map = (this.map = L.map(container, leafletOptions(scene)).setView([0, 0], 1));
     addGrid(map, this.planar);
     addScaleBar(map, this.planar);
@@ -54,6 +64,7 @@ export class TraceMap {
     this.all = new Sheet(map, 'traces');
     this.front = new Sheet(map, 'chosen');
     this.ends.addTo(map);
+    this.pins.addTo(map);
     map.on('click', ({ latlng }) => {
       const shape = this.strokeAt(latlng)?.stroke.shape;
       listener.choose(shape);
@@ -80,6 +91,23 @@ export class TraceMap {
     this.paintChosen();
   }
 
+  showPins(pins: readonly Pin[]): void {
+    this.pins.clearLayers();
+    for (const { shape, content, rank } of pins) {
+      const icon = L.divIcon({ className: '', html: content, iconSize: [0, 0] });
+      L.DomEvent.disableClickPropagation(content);
+      this.pins.addLayer(L.marker(this.placeOf(0, shape), { icon, keyboard: false, zIndexOffset: 1000 * rank }));
+    }
+  }
+
+  /** Scrolls the page to the map if much of it is out of view, as it may be on a phone. */
+  reveal(): void {
+    const container = this.map.getContainer();
+    const { top, bottom, height } = container.getBoundingClientRect();
+    const seenPx = Math.min(bottom, innerHeight) - Math.max(top, 0);
+    if (seenPx < 0.8 * height) container.scrollIntoView({ block: 'nearest' });
+  }
+
   /** Brings the bulk of what is shown into view. */
   frame(): void {
     this.fit(crowdBox(this.strokes));
@@ -88,7 +116,9 @@ export class TraceMap {
   fit([left, top, right, bottom]: Box): void {
     if (left > right) return;
     const bounds = L.latLngBounds(this.map.unproject([left, top], 0), this.map.unproject([right, bottom], 0));
-    this.measure().fitBounds(bounds, { padding: [36, 36], maxZoom: this.planar ? 12 : 18, animate: false });
+    // The buttons are on the right.
+    const padding: L.FitBoundsOptions = { paddingTopLeft: [36, 36], paddingBottomRight: [80, 36] };
+    this.measure().fitBounds(bounds, { ...padding, maxZoom: this.planar ? 12 : 18, animate: false });
   }
 
   choose(shape: Shape | undefined): void {
@@ -124,8 +154,8 @@ export class TraceMap {
     return this.map.invalidateSize({ pan: false });
   }
 
-  private placeOf(point: number): L.LatLng {
-    const { x, y } = this.chosen!.path;
+  private placeOf(point: number, shape = this.chosen!): L.LatLng {
+    const { x, y } = shape.path;
     return this.map.unproject([x[point], y[point]], 0);
   }
 
@@ -140,7 +170,7 @@ export class TraceMap {
     const point = found && found.stroke.shape === this.chosen ? found.point : undefined;
     this.map.getContainer().classList.toggle('on-trace', found !== undefined);
     this.mark(point);
-    this.listener.point(point);
+    this.listener.point?.(point);
     if (!found) return void this.hint.remove();
     const { shape, leg } = found.stroke;
     this.hint

@@ -1,4 +1,4 @@
-import type { Trace } from '../data.js';
+import type { Leg } from '../data.js';
 import { duration, type Units } from './format.js';
 
 interface Travelled {
@@ -11,7 +11,7 @@ export const totalOf = (parts: readonly Travelled[]): Travelled => ({
   durationMs: parts.reduce((total, { durationMs }) => total + durationMs, 0),
 });
 
-export const leastConfidence = ({ legs }: Trace): number =>
+export const leastConfidence = (legs: readonly Leg[]): number =>
   legs.reduce((least, { confidence }) => Math.min(least, confidence), 1);
 
 /** `4.2 km · 12 min`. */

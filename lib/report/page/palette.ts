@@ -1,4 +1,4 @@
-import { NO_ROUTE } from '../data.js';
+import { GAP, NO_ROUTE, STILL } from '../data.js';
 
 /** How a class is drawn. */
 export interface Pen {
@@ -29,6 +29,8 @@ const NO_ANSWERS = new Map<string, Pen>([
   ['NA', { colour: GREY, dash: [] }],
   [NO_ROUTE, { colour: '#7b848e', dash: [2, 4] }],
   ['unknown', { colour: GREY, dash: DASHES[1] }],
+  [STILL, { colour: '#c9bda4', dash: [] }],
+  [GAP, { colour: '#7b848e', dash: [4, 8] }],
 ]);
 
 /** A pen for each class. When the colours run out they come round again, dashed. */

@@ -76,22 +76,25 @@ function projectDegrees({ x, y }: Path, middle: number): void {
   }
 }
 
-/** Projects in place. For planar paths it returns the scale, which makes them all fit in one world. */
-function project(paths: readonly Path[], planar: boolean): number | undefined {
-  if (!planar) {
+/** The units a pixel at which planar paths all fit in one world. */
+export function planarScale(paths: readonly Path[]): number {
+  const size = sizeOf(joinBoxes(paths.map((path) => boxOf(path, 0, path.x.length - 1))));
+  return size > 0 ? size / WORLD_PX : 1;
+}
+
+/** Projects in place. Without a scale, the paths are in degrees. */
+function project(paths: readonly Path[], unitsPerPx: number | undefined): void {
+  if (unitsPerPx === undefined) {
     const middle = middleLongitude(paths);
     for (const path of paths) projectDegrees(path, middle);
-    return undefined;
+    return;
   }
-  const size = sizeOf(joinBoxes(paths.map((path) => boxOf(path, 0, path.x.length - 1))));
-  const unitsPerPx = size > 0 ? size / WORLD_PX : 1;
   for (const { x, y } of paths) {
     for (let at = 0; at < x.length; at++) {
       x[at] /= unitsPerPx;
       y[at] /= -unitsPerPx;
     }
   }
-  return unitsPerPx;
 }
 
 /** The first and the last point that each leg is drawn through. */
@@ -111,12 +114,15 @@ function shapeOf(trace: Trace, path: Path): Shape {
   return shape;
 }
 
+export function shapesOf(traces: readonly Trace[], paths: readonly Path[], unitsPerPx: number | undefined): Shape[] {
+  const drawn = paths.filter(({ x }) => x.length > 0);
+  project(drawn, unitsPerPx);
+  return traces.map((trace, i) => shapeOf(trace, paths[i]));
+}
+
 export function sceneOf(traces: readonly Trace[], paths: readonly Path[], planar: boolean): Scene {
-  const unitsPerPx = project(
-    paths.filter(({ x }) => x.length > 0),
-    planar,
-  );
-  return { unitsPerPx, shapes: traces.map((trace, i) => shapeOf(trace, paths[i])) };
+  const unitsPerPx = planar ? planarScale(paths) : undefined;
+  return { unitsPerPx, shapes: shapesOf(traces, paths, unitsPerPx) };
 }
 
 export const boxAround = (strokes: readonly Stroke[]): Box => joinBoxes(strokes.map(({ box }) => box));

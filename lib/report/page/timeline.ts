@@ -47,7 +47,13 @@ export class Timeline {
       return;
     }
     container.append(div('caption', span('', `Speed, ${look.units.speedName}`), this.readout));
-    const ceiling = speedCeiling(speeds);
+    let leg = 0;
+    // The line breaks at stays and gaps.
+    const travelSpeeds = speeds.map((speed, at) => {
+      while (shape.trace.legs[leg].end <= points[at]) leg++;
+      return look.isTravel(shape.trace.legs[leg]) ? speed : null;
+    });
+    const ceiling = speedCeiling(travelSpeeds.filter((speed) => speed !== null));
     const onCursor = ({ cursor: { idx } }: uPlot): void => {
       this.read(idx ?? undefined);
       listener.point(idx == null ? undefined : points[idx]);
@@ -82,7 +88,7 @@ export class Timeline {
       ],
       hooks: { setCursor: [onCursor], setSelect: [onSelect] },
     };
-    this.plot = plotIn(container, options, [timesMs, speeds]);
+    this.plot = plotIn(container, options, [timesMs, travelSpeeds]);
     this.plot.over.addEventListener('dblclick', () => listener.zoom(0, shape.path.x.length - 1));
     this.read(undefined);
   }
@@ -113,7 +119,7 @@ export class Timeline {
       return this.readout.replaceChildren('Times are UTC. Drag to zoom, double-click to undo.');
     const { points, timesMs, speeds } = this.speeds;
     const leg = this.shape.trace.legs.find(({ end }) => end > points[position])!;
-    const speed = `${amount(speeds[position])} ${this.look.units.speedName}`;
+    const speed = this.look.isTravel(leg) && `${amount(speeds[position])} ${this.look.units.speedName}`;
     this.readout.replaceChildren(`${instant(timesMs[position])} UTC`, span('speed', speed), this.look.tag(leg.class));
   }
 

@@ -1,5 +1,5 @@
 import type { Results } from '../data.js';
-import { bar, card, span, table } from './dom.js';
+import { bar, card, div, span, table } from './dom.js';
 import { amount, count, duration, percent } from './format.js';
 import type { Look } from './look.js';
 import { totalOf } from './measures.js';
@@ -8,22 +8,24 @@ export type Figure = readonly [name: string, value: string];
 
 const NONE = '–';
 
-export function resultFigures({ row, traces, points, totals }: Results, { units }: Look): Figure[] {
-  const { distanceM, durationMs } = totalOf(totals);
-  const legs = totals.reduce((total, each) => total + each.legs, 0);
+export function resultFigures({ row, traces, points, totals }: Results, { units, isTravel }: Look): Figure[] {
+  const travel = totals.filter(isTravel);
+  const { distanceM, durationMs } = totalOf(travel);
+  const legs = travel.reduce((total, each) => total + each.legs, 0);
   return [
     ['Traces', count(traces)],
     ...(row === 'leg' ? [['Legs', count(legs)] as const] : []),
     ['Points', count(points)],
     ['Distance', units.distance(distanceM)],
-    ['Time', durationMs > 0 ? duration(durationMs) : NONE],
+    [row === 'leg' ? 'Travel time' : 'Time', durationMs > 0 ? duration(durationMs) : NONE],
   ];
 }
 
 export function totalsCard({ row, totals }: Results, look: Look): HTMLElement {
   const { units } = look;
-  const all = totalOf(totals);
-  const rows = totals.map(({ class: name, legs, distanceM, durationMs }) => {
+  const travel = totals.filter(look.isTravel);
+  const all = totalOf(travel);
+  const rows = travel.map(({ class: name, legs, distanceM, durationMs }) => {
     const share = (part: number, whole: number, text: string): HTMLElement =>
       bar(part / whole || 0, look.pen(name).colour, span('figure', text), span('muted', percent(part / whole || 0)));
     return [
@@ -34,10 +36,23 @@ export function totalsCard({ row, totals }: Results, look: Look): HTMLElement {
       durationMs > 0 ? `${amount(units.speedOf(distanceM, durationMs))} ${units.speedName}` : NONE,
     ];
   });
+  const others = totals
+    .filter((total) => !look.isTravel(total))
+    .map((total) => [
+      look.tag(total.class),
+      count(total.legs),
+      div('bar', NONE),
+      div('bar', duration(total.durationMs)),
+      NONE,
+    ]);
+  const explanation =
+    others.length > 0
+      ? 'Over every point of the input. The shares are of travel: stays (still) and gaps are no part of them.'
+      : `Over every point of the input. Time runs from the start of each ${row} to its end, stops included.`;
   return card(
     'totals',
     'Distance and time by mode',
-    `Over every point of the input. Time runs from the start of each ${row} to its end, stops included.`,
-    table(['Mode', row === 'leg' ? 'Legs' : 'Traces', 'Distance', 'Time', 'Mean speed'], rows),
+    explanation,
+    table(['Mode', row === 'leg' ? 'Legs' : 'Traces', 'Distance', 'Time', 'Mean speed'], [...rows, ...others]),
   );
 }
