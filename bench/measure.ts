@@ -23,6 +23,8 @@ export function tracelearn(name: string, ...args: string[]): Contender {
   return { name, command: [process.execPath, ...reportPeak, packagePath('dist/cli.js'), ...args] };
 }
 
+export const peakMegabytesOf = (stderr: string): number => (Number(stderr.trim().split('\n').at(-1)) * 1024) / 1e6;
+
 export function runOnce({ name, command: [program, ...args], env }: Contender): { seconds: number; megabytes: number } {
   const started = performance.now();
   const { status, stderr, error } = spawnSync(program, args, {
@@ -32,7 +34,7 @@ export function runOnce({ name, command: [program, ...args], env }: Contender): 
   });
   const seconds = (performance.now() - started) / 1000;
   if (status !== 0) throw new Error(`${name} failed: ${error?.message ?? stderr}`);
-  return { seconds, megabytes: (Number(stderr.trim().split('\n').at(-1)) * 1024) / 1e6 };
+  return { seconds, megabytes: peakMegabytesOf(stderr) };
 }
 
 /** A little under the simulator's mean, so that it makes at least the points that were asked for. */

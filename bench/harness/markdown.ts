@@ -9,7 +9,7 @@ function cellOf(spread: Spread | undefined, unit = 1): string {
   return least === most ? median : `${median} (${least} to ${most})`;
 }
 
-function tableOf(header: readonly string[], rows: readonly (readonly string[])[]): string {
+export function tableOf(header: readonly string[], rows: readonly (readonly string[])[]): string {
   const widths = header.map((name, at) => Math.max(name.length, ...rows.map((row) => row[at].length)));
   return [header, widths.map((width) => '-'.repeat(width)), ...rows]
     .map((cells) => `| ${cells.map((cell, at) => cell.padEnd(widths[at])).join(' | ')} |`)

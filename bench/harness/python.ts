@@ -5,9 +5,9 @@ import { join } from 'node:path';
 import { cached, cacheFolder } from '../../deploy/cluster/install.js';
 import { packagePath } from '../../lib/package-path.js';
 
-/** A Python that has the peers' packages: a virtual environment of `python3`, made on first use. */
-export async function peersPython(): Promise<string> {
-  const requirements = packagePath('bench/peers/requirements.txt');
+/** A Python that has the packages in `list`: a virtual environment of `python3`, made on first use. */
+export async function peersPython(list = 'requirements.txt'): Promise<string> {
+  const requirements = packagePath(`bench/peers/${list}`);
   const digest = createHash('sha256').update(readFileSync(requirements)).digest('hex').slice(0, 12);
   const folder = await cached(`bench/python-${digest}`, (into) => {
     console.error(
