@@ -60,7 +60,7 @@ def with_trackintel(fixes: gpd.GeoDataFrame) -> Iterator[Run]:
         )
 
     yield run("defaults", fixes)
-    for metres, minutes, filtered in product([50, 100, 200], [15, NO_GAP_MINUTES], [False, True]):
+    for metres, minutes, filtered in product([25, 50, 100, 200], [15, NO_GAP_MINUTES], [False, True]):
         name = f"{metres} m, {'no gaps' if minutes == NO_GAP_MINUTES else f'gaps of {minutes} min'}, last stay"
         name += ", accurate fixes" if filtered else ""
         yield run(name, accurate(fixes) if filtered else fixes, minutes, dist_threshold=metres, include_last=True)
@@ -92,7 +92,8 @@ def with_movingpandas(fixes: gpd.GeoDataFrame, thin_seconds: int) -> Iterator[Ru
     # The detector has no defaults. These are the values in its documentation's example.
     yield run("defaults", raw, 100, 60)
     cleaned = mpd.OutlierCleaner(collect(accurate(fixes))).clean(v_max=200, units=("km", "h"))
-    for metres, (logs, note) in product([100, 200, 400], [(raw, ""), (cleaned, ", accurate fixes, OutlierCleaner")]):
+    inputs = [(raw, ""), (cleaned, ", accurate fixes, OutlierCleaner")]
+    for metres, (logs, note) in product([50, 100, 200, 400], inputs):
         yield run(f"{metres} m, {STAY_MINUTES} min{note}", logs, metres, 60 * STAY_MINUTES)
 
 
