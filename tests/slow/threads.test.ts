@@ -37,6 +37,20 @@ test.each(['parts', 'interleaved.csv'])('%s: threads give what one thread gives,
   expect(three.stderr).toContain('4,000 traces');
 });
 
+test('threads that are started afresh for a huge trace serve later passes, and one that runs beside it', async () => {
+  const points = 2 ** 20 + 1;
+  const lines = Array.from({ length: points }, (_, row) => `a,${1.7e9 + points - row},8,47`);
+  writeFileSync(join(cwd, 'huge.csv'), ['id,time,lon,lat', ...lines, 'b,1700000000,8,47'].join('\n'));
+  const engine = await openEngine({ master: 'embedded', threads: 3 });
+  try {
+    const [alone, beside] = [await engine.read([join(cwd, 'huge.csv')]), await engine.read([join(cwd, 'huge.csv')])];
+    const summaries = [await inspect(alone), ...(await Promise.all([inspect(beside), inspect(alone)]))];
+    for (const summary of summaries) expect(summary).toMatchObject({ traces: 2, points: points + 1 });
+  } finally {
+    await engine.close();
+  }
+});
+
 test('an error in a thread keeps its file, line and exit status', async () => {
   writeFileSync(join(cwd, 'bad.jsonl'), toLines([...traces, { id: 'x', coordinates: [[8, 147, null, 0]] }]));
   const { status, stderr } = await tracelearn(['classify', 'bad.jsonl', '--model', 'model', '--threads', '2'], { cwd });

@@ -1,3 +1,4 @@
+import { free } from '../../formats/group/free.js';
 import { Grouper } from '../../formats/group/grouper.js';
 import type { InputPlan, Split } from '../../formats/plan.js';
 import type { RejectsFile } from '../../formats/rejects.js';
@@ -12,9 +13,13 @@ import type { KeptSource, TraceSource } from '../staged-dataset.js';
 import { inOrder, type Lane } from './in-order.js';
 import { StoredBatches, type Workers } from './stored-batches.js';
 import { runTask, type Task, type TaskOutput } from './task.js';
+import type { OpenLane, Thread } from './thread.js';
 
 /** Below this, starting threads takes longer than the work. */
 const THREADED_FROM_BYTES = 2 ** 20;
+
+/** A trace of so many points needs the memory that reading has left in the threads: about 100 MB in each. */
+const HUGE_TRACE_POINTS = 2 ** 20;
 
 export interface Surroundings extends Workers {
   readonly rejects: RejectsFile;
@@ -47,14 +52,26 @@ export class EmbeddedInput implements TraceSource {
   async *run<Out>(stage: Transformer<TraceBatch, Out>, context: Context): AsyncGenerator<Out> {
     addCounts(context, this.plan.counts);
     const threads = bytesOf(this.plan.splits) < THREADED_FROM_BYTES ? [] : this.around.threads();
-    const opened = await Promise.all(threads.map((thread) => thread.open(stage.spec)));
+    const first = !this.grouped;
+    let opened: OpenLane[] = [];
     const arena = arenaFor(this.kinds);
-    const lanes = opened.length > 0 ? opened.map(({ run }) => run) : [(task: Task) => runTask(task, stage, arena)];
+    const open = async (some: readonly Thread[]): Promise<Lane<Task>[]> => {
+      opened = await Promise.all(some.map((thread) => thread.open(stage.spec)));
+      return opened.length > 0 ? opened.map(({ run }) => run) : [(task) => runTask(task, stage, arena)];
+    };
+    const close = (): Promise<unknown> => Promise.allSettled(opened.splice(0).map((lane) => lane.close()));
     try {
+      let lanes = await open(threads);
       yield* this.readSplits(lanes, context) as AsyncGenerator<Out>;
+      const { lengths } = this.grouped!.grouper;
+      if (first && lengths.some((points) => points >= HUGE_TRACE_POINTS)) {
+        await close();
+        await Promise.all(threads.map((thread) => thread.rest()));
+        lanes = await open(threads.slice(0, lengths.length));
+      }
       yield* this.mapGrouped(lanes, context) as AsyncGenerator<Out>;
     } finally {
-      await Promise.allSettled(opened.map((lane) => lane.close()));
+      await close();
       this.around.onProgress(1);
     }
   }
@@ -90,6 +107,7 @@ export class EmbeddedInput implements TraceSource {
       } else if (first && output.kind === 'points') {
         points += output.rows.x.length;
         grouper.add(output.rows);
+        free(packed);
       } else if (first && output.kind === 'rejects') {
         this.around.rejects.add([...rejects.splice(0), ...output.rejects]);
       }
@@ -107,7 +125,7 @@ export class EmbeddedInput implements TraceSource {
     function* tasks(): Generator<Task> {
       let done = 0;
       for (const batch of grouper.batches()) {
-        onProgress(done / points);
+        onProgress(done / (points || 1));
         done += batch.points.x.length;
         yield { batch };
       }

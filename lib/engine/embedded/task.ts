@@ -23,6 +23,28 @@ export type TaskOutput =
   | { readonly kind: 'rejects'; readonly rejects: readonly Reject[] }
   | { readonly kind: 'end'; readonly counts: Counts };
 
+/** A task on its way to a thread. Grouped points may be most of the process's memory, so they are moved, not copied. */
+export interface SentTask {
+  readonly packed: Uint8Array;
+  readonly moved?: Pick<TraceBatch, 'points' | 'pointLabels'>;
+}
+
+/** Also gives the buffers to transfer. The arrays of a grouped batch are empty after that. */
+export function sendTask(task: Task): [sent: SentTask, transferred: ArrayBuffer[]] {
+  if (!('batch' in task)) {
+    const packed = pack(task);
+    return [{ packed }, [packed.buffer as ArrayBuffer]];
+  }
+  const { points, pointLabels, ...rest } = task.batch;
+  const packed = pack(rest);
+  const arrays = [packed, points.x, points.y, points.altitudeM, points.timeMs, points.accuracyM, pointLabels?.codes];
+  return [{ packed, moved: { points, pointLabels } }, arrays.flatMap((array) => (array?.buffer as ArrayBuffer) ?? [])];
+}
+
+export function receiveTask({ packed, moved }: SentTask): Task {
+  return moved ? { batch: { ...(unpack(packed) as TraceBatch), ...moved } } : (unpack(packed) as Task);
+}
+
 function* readStored(paths: readonly string[]): Generator<unknown> {
   for (const path of paths) yield unpack(readFileSync(path));
 }

@@ -2,12 +2,11 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { recordError } from '../../errors.js';
 import type { Arena } from '../../pipeline/arena.js';
-import { unpack } from '../../pipeline/pack.js';
 import { restore } from '../../pipeline/restore.js';
 import type { Transformer } from '../../pipeline/transformer.js';
 import { arenaFor, importJob, stagesWith, type BundledJob } from '../own-stages.js';
 import type { TraceBatch } from '../../traces/batch.js';
-import { runTask, type Task } from './task.js';
+import { receiveTask, runTask } from './task.js';
 import type { Reply, Request } from './thread.js';
 
 const kinds = stagesWith(workerData ? await importJob(workerData as BundledJob) : {});
@@ -26,7 +25,7 @@ async function handle(request: Request): Promise<Uint8Array | undefined> {
       passes.set(request.pass, { stage: restore(request.spec, kinds), arena: arenaFor(kinds) });
       return undefined;
     case 'start':
-      pass.outputs = runTask(unpack(request.task) as Task, pass.stage, pass.arena);
+      pass.outputs = runTask(receiveTask(request.task), pass.stage, pass.arena);
       return (await pass.outputs.next()).value as Uint8Array | undefined;
     case 'next':
       return (await pass.outputs!.next()).value as Uint8Array | undefined;

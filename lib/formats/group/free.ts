@@ -1,7 +1,7 @@
 import { MessageChannel } from 'node:worker_threads';
 
 /** Smaller arrays are left to the garbage collector. */
-const FREED_FROM_BYTES = 2 ** 22;
+const FREED_FROM_BYTES = 2 ** 20;
 
 /**
  * Gives back the memory of large arrays now, and leaves them empty. A thread that only waits for another collects no

@@ -1,10 +1,19 @@
 import type { Value, ValueColumn, ValueType } from '../../traces/table.js';
+import { isList, isObject } from '../columns/records.js';
 import { sameValue, toText, TypeUnion, widen } from '../columns/values.js';
 import type { TraceColumn } from './point-rows.js';
 
-/** V8 keeps a slice of a long text as a pointer into it, so an id would hold on to the megabytes it was cut from. */
-export const detached = <Held>(value: Held): Held =>
-  typeof value === 'string' && value.length > 12 ? structuredClone(value) : value;
+/**
+ * A value that shares no memory with the rows it came from. V8 keeps a slice of a long text as a pointer into it, so an
+ * id would hold on to the megabytes it was cut from; and bytes may be a view of a buffer that is about to be freed.
+ */
+export function detached<Held extends Value>(value: Held): Held {
+  if (typeof value === 'string') return value.length > 12 ? structuredClone(value) : value;
+  if (value instanceof Uint8Array) return new Uint8Array(value) as Value as Held;
+  if (isList(value)) return value.map(detached) as Value as Held;
+  if (!isObject(value)) return value;
+  return Object.fromEntries(Object.entries(value).map(([name, field]) => [name, detached(field)])) as Held;
+}
 
 const MIXED = Symbol('mixed');
 
