@@ -3,7 +3,14 @@ import type { ReadOptions } from './options.js';
 import { zoneNamed } from './time/zone.js';
 
 /** Refuses a wrong option before any file can be blamed, or skipped, for it. */
-export function checkReadOptions({ timeZone, encoding, intervalSeconds, coordinateScale }: ReadOptions): void {
+export function checkReadOptions(options: ReadOptions): void {
+  const { timeZone, encoding, intervalSeconds, coordinateScale, mover, idColumn = 'none' } = options;
+  if (mover === '') throw new InputError('--mover is empty. Expected a name for the mover, such as "me".');
+  if (mover !== undefined && idColumn !== 'none') {
+    throw new InputError(
+      `--mover gives every fix one id, and --id-column takes ids from "${idColumn}". Pass only one.`,
+    );
+  }
   zoneNamed(timeZone);
   for (const [flag, value] of Object.entries({
     'interval-seconds': intervalSeconds,

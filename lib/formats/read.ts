@@ -2,6 +2,7 @@ import type { Context } from '../pipeline/context.js';
 import type { TraceBatch } from '../traces/batch.js';
 import { throwAt, type Piece, type ReadContext, type Reject } from './format.js';
 import { FORMATS } from './formats.js';
+import { forMovers } from './group/movers.js';
 import { canJoin, joinBatches } from './join-batches.js';
 import { BATCH_POINTS, BATCH_TRACES } from './limits.js';
 import type { ReadOptions } from './options.js';
@@ -36,7 +37,7 @@ async function* readTasks({ tasks, options }: Split, context: Reading): AsyncGen
     const format = await FORMATS.find((entry) => entry.name === name)!.load();
     try {
       for await (const piece of format.read(source, part, readContext(options, fileId, context, rejects))) {
-        yield* [piece, ...takeRejects()];
+        yield* [forMovers(piece, source.name, options), ...takeRejects()];
       }
     } catch (thrown) {
       const error = blameFile(thrown, source.name);

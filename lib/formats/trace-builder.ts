@@ -3,6 +3,7 @@ import { ifStated, statedAccuracy } from './accuracy.js';
 import { findColumn } from './columns/names.js';
 import { columnsOfRecords } from './columns/records.js';
 import type { Piece, ReadContext } from './format.js';
+import { joinsTraces } from './group/movers.js';
 import { keyOfFile } from './group/point-rows.js';
 import { BATCH_POINTS, BATCH_TRACES, checkTracePoints } from './limits.js';
 import { Dictionary, encodeLabels, PointList, sharedLabel } from './point-list.js';
@@ -74,12 +75,13 @@ export class TraceBuilder extends Builder {
     this.labels.push(label);
   }
 
-  /** Traces without an `id` are named after the file: `ride`, `ride#2` and so on. */
+  /** Traces without an `id` are named after the file: `ride`, `ride#2` and so on, unless they are to be joined. */
   endTrace(values: Readonly<Record<string, Value | undefined>> = {}): void {
     const { fileId, options } = this.context;
     const entries = Object.entries(values).filter((entry): entry is [string, Value] => entry[1] !== undefined);
     const chosen = options.idColumn && findColumn(Object.keys(values), options.idColumn);
-    const id = values[chosen ?? 'id'] ?? (++this.unnamed === 1 ? fileId : `${fileId}#${this.unnamed}`);
+    const id =
+      values[chosen ?? 'id'] ?? (++this.unnamed === 1 || joinsTraces(options) ? fileId : `${fileId}#${this.unnamed}`);
     this.records.push(Object.fromEntries([['id', id], ...entries.filter(([name]) => name !== 'id')]));
     this.offsets.push(this.points.length);
   }

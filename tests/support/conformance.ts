@@ -13,7 +13,7 @@ import { classifier } from '../../lib/model/classify.js';
 import { collect, datasetOf, type Dataset } from '../../lib/pipeline/dataset.js';
 import { Transformer } from '../../lib/pipeline/transformer.js';
 import { idsOf, type TraceBatch } from '../../lib/traces/batch.js';
-import { coordinatesOf } from '../../lib/traces/points.js';
+import { coordinatesOf, type Coordinate } from '../../lib/traces/points.js';
 import { scratchFolder } from './cli.js';
 import { blobs, inBatches } from './examples.js';
 import { accuraciesOf } from './read-traces.js';
@@ -90,6 +90,34 @@ export function conformance(options: () => EngineOptions, asInput = (path: strin
     await writeTables(datasetOf(odd.map(pointTable)), { output: join(folder, 'accurate/b.parquet') });
     file('accurate/c.gpx', '<gpx><trk><trkseg><trkpt lat="1" lon="2"><hdop>4</hdop></trkpt></trkseg></trk></gpx>');
     expect(accuraciesOf(await collect(await read(join(folder, 'accurate'))))).toEqual([20, NaN, 1, 2, 3, 4, 5]);
+  });
+
+  test('joins whole traces by id, or everything into one mover, in order of time', async () => {
+    const leg = (id: string, second: number, modality: string) => ({
+      id,
+      modality,
+      coordinates: [second, second + 1].map((at) => [8 + at / 1e4, 47, null, T0 + at * 1000]),
+    });
+    const legs = [leg('b', 6, 'bus'), { id: 'none', coordinates: [] }, leg('a', 2, 'car'), leg('b', 0, 'walk')];
+    const lines = file('movers/1.jsonl', toLines(legs));
+    const table = traceTable(batchOf([leg('', 4, '').coordinates as unknown as Coordinate[]]));
+    const ids = { name: 'id', type: 'string', values: ['b'] } as const;
+    await writeTables(datasetOf([{ ...table, columns: [ids, table.columns[1]] }]), {
+      output: join(folder, 'movers/2.parquet'),
+    });
+    const secondsOf = async (path: string, options: object) =>
+      (await tracesOf(await read(path, options))).map(({ id, coordinates }) => [
+        id,
+        ...(coordinates as number[][]).map((point) => (point[3] - T0) / 1000),
+      ]);
+    expect(await secondsOf(dirname(lines), { joinById: true })).toEqual([
+      ['b', 0, 1, 4, 5, 6, 7],
+      ['none'],
+      ['a', 2, 3],
+    ]);
+    expect(await secondsOf(lines, { mover: 'me' })).toEqual([['me', 0, 1, 2, 3, 6, 7]]);
+    const [{ pointLabels }] = await collect(await read(lines, { mover: 'me' }));
+    expect(Array.from(pointLabels!.codes, (code) => pointLabels!.names[code]).join()).toBe('walk,walk,car,car,bus,bus');
   });
 
   test('reads Parquet files in order of name, with their rows as ids and their folders as columns', async () => {

@@ -1,5 +1,6 @@
 import type { DataFrame } from '../../../spark-connect-client/index.js';
 import type { TableLayout } from '../../formats/columns/layout.js';
+import { joinsTraces } from '../../formats/group/movers.js';
 import type { ReadOptions } from '../../formats/options.js';
 import { RejectsFile } from '../../formats/rejects.js';
 import type { Context } from '../../pipeline/context.js';
@@ -40,6 +41,8 @@ export class SparkInput implements TraceSource {
   readonly kinds: readonly StageKind[];
   readonly notes: string[];
   private readonly manifest: Uint8Array;
+  /** It is known beforehand that nothing needs grouping. */
+  private readonly whole: boolean;
   private passedOnce = false;
 
   constructor(
@@ -50,6 +53,7 @@ export class SparkInput implements TraceSource {
     this.counts = around.counts;
     this.kinds = around.kinds;
     this.notes = [...plan.notes, ...plan.fileNotes.lines()];
+    this.whole = !joinsTraces(options) && plan.entries.every(holdsWholeTraces);
     this.manifest = pack({ entries: plan.entries, options } satisfies Manifest);
   }
 
@@ -122,7 +126,7 @@ export class SparkInput implements TraceSource {
     const files = { ...sent, manifest: this.manifest, stage };
     const read = await Promise.all(scans.map(({ kind, frame }) => cluster.map(frame, { do: 'read', kind }, files)));
     // Spark keeps the order of a range and of one file, but sorts several files by size.
-    if (entries.every(holdsWholeTraces) && (entries.length === splits.length || entries.length === 1)) return read[0];
+    if (this.whole && (entries.length === splits.length || entries.length === 1)) return read[0];
 
     // The first shuffle finds where each trace first appears. The second brings its pieces together, in that order.
     const ordered = read
@@ -131,7 +135,7 @@ export class SparkInput implements TraceSource {
       .repartitionByRange('first')
       .sortWithinPartitions('first', 'place')
       .select('body');
-    return entries.every(holdsWholeTraces) ? ordered : cluster.map(ordered, { do: 'group' }, { stage });
+    return this.whole ? ordered : cluster.map(ordered, { do: 'group' }, { stage });
   }
 
   /** Runs a query of messages. It gives the results, and takes note of all the rest. */

@@ -7,10 +7,11 @@ const describeAccuracy = ({ column, metresInUnit }: AccuracyColumn): string =>
   metresInUnit === 1 ? column : `${column} (times ${metresInUnit} m)`;
 
 /** One line that says which columns were used. */
-export function describe(layout: Omit<Layout, 'notes'>): string {
+export function describe(layout: Omit<Layout, 'notes'>, mover?: string): string {
   const { position, time, shape, idColumns, keyColumns } = layout;
   const movers = keyColumns.filter((name) => !idColumns.includes(name));
-  const id = idColumns.join(' + ') || (shape === 'points' ? 'the file name' : 'the file name and row');
+  const madeUp = shape === 'points' || layout.namedAfterFile ? 'the file name' : 'the file name and row';
+  const id = mover === undefined ? idColumns.join(' + ') || madeUp : JSON.stringify(mover);
   const timeDetails = [
     time?.dateOrder && ORDER_NAMES[time.dateOrder],
     time?.timeUnit ?? time?.fallbackUnit,

@@ -1,6 +1,7 @@
 import { InputError } from '../../errors.js';
 import { countingContext } from '../../pipeline/context.js';
 import type { Value } from '../../traces/table.js';
+import { joinsTraces } from '../group/movers.js';
 import type { ReadOptions } from '../options.js';
 import type { TimeOptions } from '../time/parse.js';
 import { describe } from './describe.js';
@@ -48,6 +49,8 @@ export interface Layout extends PointLayout {
   readonly idColumns: readonly string[];
   /** Point rows that agree in these are one trace. With none, a file is one trace. */
   readonly keyColumns: readonly string[];
+  /** Rows that are traces have no ids, and are all of the file's one mover. */
+  readonly namedAfterFile?: boolean;
   readonly seqColumn?: string;
   readonly labelColumn?: string;
   readonly groupColumn?: string;
@@ -92,11 +95,12 @@ function decide(sample: Sample, options: ReadOptions): Layout {
     noAccuracy: options.accuracyColumn === 'none',
     geometryTimes: { timeZone, timeUnit, dateOrder },
   };
-  const ids = options.idColumn === undefined ? undefined : requireColumns(names, options.idColumn, '--id-column');
+  const idColumn = options.mover === undefined ? options.idColumn : 'none';
+  const ids = idColumn === undefined ? undefined : requireColumns(names, idColumn, '--id-column');
   const taken = [...columnsOf(position), basics.labelColumn, ...(ids ?? [])];
   const free = names.filter((name) => !taken.includes(name));
   const layout = (position.kind === 'line' ? layoutOfTraces : layoutOfPoints)(sample, free, basics, ids, options);
-  return { ...layout, notes: [describe(layout), ...layout.notes] };
+  return { ...layout, notes: [describe(layout, options.mover), ...layout.notes] };
 }
 
 const defined = (...names: (string | undefined)[]): string[] => names.filter((name) => name !== undefined);
@@ -124,7 +128,18 @@ function layoutOfTraces(
   const idColumns = ids ?? defined(findTraceId(table, free));
   const consumed = defined(...columnsOf(basics.position), POINT_LABELS, POINT_ACCURACY, times.timesColumn);
   const accuracy = findAccuracy(table, free, 'traces', options);
-  return { ...basics, ...times, accuracy, shape: 'traces', idColumns, keyColumns: [], consumed, ignored: [] };
+  const namedAfterFile = joinsTraces(options) && ids?.length === 0;
+  return {
+    ...basics,
+    ...times,
+    accuracy,
+    shape: 'traces',
+    idColumns,
+    namedAfterFile,
+    keyColumns: [],
+    consumed,
+    ignored: [],
+  };
 }
 
 function layoutOfPoints(

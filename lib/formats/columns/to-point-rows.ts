@@ -102,7 +102,7 @@ function keyOf(columns: Cells, row: number): string {
   return key;
 }
 
-function faultOfId(columns: Cells, row: number, name: string): string | undefined {
+export function faultOfId(columns: Cells, row: number, name: string, what = "the point's trace"): string | undefined {
   const id = columns[0][row];
   if (isRoundedBySpreadsheet(id)) {
     return (
@@ -111,7 +111,7 @@ function faultOfId(columns: Cells, row: number, name: string): string | undefine
     );
   }
   if ((id !== null && id !== '') || columns.some((cells) => toText(cells[row]) !== '')) return undefined;
-  return `column "${name}" is empty. Expected the id of the point's trace. See --id-column.`;
+  return `column "${name}" is empty. Expected the id of ${what}. See --id-column.`;
 }
 
 /** Each trace's one value. A null says nothing. */

@@ -3,6 +3,7 @@ import type { Value } from '../../traces/table.js';
 import type { PointLabels, TraceBatch } from '../../traces/batch.js';
 import { takePoints, type Points } from '../../traces/points.js';
 import type { ReadContext } from '../format.js';
+import { joinsTraces } from '../group/movers.js';
 import { encodeLabels } from '../point-list.js';
 import { timeParser } from '../time/parse.js';
 import { Faults } from './faults.js';
@@ -18,6 +19,7 @@ import { readGeometries } from './read-geometries.js';
 import { readTimes } from './read-times.js';
 import { isList } from './records.js';
 import { unitInName } from './time-content.js';
+import { faultOfId } from './to-point-rows.js';
 import { quote, toText } from './values.js';
 
 /** A table with one row a trace. Rows with faults are left out. */
@@ -31,9 +33,11 @@ export function toTraces(
   const timed = withTimes(readGeometries(table, layout, position, faults, context), table, layout, faults);
   const points = withAccuracyLists(timed, table, layout.accuracy ?? []);
   const labelLists = readLists(table, POINT_LABELS, points, faults);
+  if (joinsTraces(context.options)) checkIds(table, layout, faults);
   const rows = Array.from({ length: table.length }, (_, row) => row).filter((row) => !faults.has(row));
 
   const ids = idColumn(table, layout, rows, (row) => {
+    if (layout.namedAfterFile) return context.fileId;
     const place = table.placeOf(row);
     return `${context.fileId}:${place.line ?? place.row ?? row + 1}`;
   });
@@ -55,6 +59,16 @@ export function toTraces(
     groupColumn,
     pointLabels,
   };
+}
+
+/** Rows whose ids are empty, or were rounded, would be joined into a mover that does not exist. */
+function checkIds(table: RawTable, { idColumns }: Layout, faults: Faults): void {
+  if (idColumns.length === 0) return;
+  const cells = idColumns.map((name) => cellsOf(table, name));
+  for (let row = 0; row < table.length; row++) {
+    const fault = faultOfId(cells, row, idColumns[0], "the trace's mover");
+    if (fault) faults.add(row, fault);
+  }
 }
 
 /** A column of lists that have an item for each point of their row's trace. */

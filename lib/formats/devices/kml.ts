@@ -1,5 +1,6 @@
 import { counted } from '../../counted.js';
 import type { Format, ReadContext } from '../format.js';
+import { joinsTraces } from '../group/movers.js';
 import { checkTracePoints } from '../limits.js';
 import type { Source } from '../source.js';
 import { lenientContext } from '../text/parts.js';
@@ -105,7 +106,7 @@ export const kml: Format = {
       if (!shapes.has(shape) || (shape === 'points' && !time)) {
         context.count('KML placemarks skipped, as no track or a lesser copy of one', 1);
       } else if (shape === 'points') {
-        if (!folders.has(folder))
+        if (!folders.has(folder) && !joinsTraces(context.options))
           folders.set(folder, folders.size === 0 ? undefined : `${context.fileId}#${folders.size + 1}`);
         for (const written of fixes.points) {
           const fix = parseFix({ ...written, time });

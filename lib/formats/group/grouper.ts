@@ -20,14 +20,16 @@ const BUFFER_POINTS = 2 ** 20;
  * disk; only a trace's id and other values stay in memory. Traces come out in the order of their first row.
  */
 export class Grouper {
+  /** How many points each trace has so far. */
+  readonly lengths: number[] = [];
   private readonly runs: Runs;
   private readonly traceOfKey = new Map<string, number>();
-  private readonly lengths: number[] = [];
   private readonly values = new TraceValues();
   private readonly labels = new Dictionary();
   private readonly files = new Dictionary();
   private roles: Pick<PointRows, 'labelColumn' | 'groupColumn'> = {};
   private planar: boolean | undefined;
+  private oneMover = false;
   private counted = false;
 
   constructor(
@@ -44,6 +46,7 @@ export class Grouper {
     }
     const { labelColumn = rows.labelColumn, groupColumn = rows.groupColumn } = this.roles;
     this.roles = { labelColumn, groupColumn };
+    this.oneMover ||= rows.oneMover === true;
     const traces = Uint32Array.from(rows.keys, (key) => this.traceOf(key, rows.file));
     // Files may spell these two in different letter cases.
     const roleName = (name: string): string =>
@@ -122,7 +125,7 @@ export class Grouper {
       const spansFiles = files !== undefined && end > start && files[start] !== files[end - 1];
       window.sort(start, end);
       const parts =
-        spansFiles && areDifferentMovers({ x, y, timeMs, planar }, start, end, files, seq)
+        spansFiles && !this.oneMover && areDifferentMovers({ x, y, timeMs, planar }, start, end, files, seq)
           ? window.separateFiles(start, end)
           : [end - start];
       if (parts.length > 1) context.count('ids used by different movers in different files, which were kept apart', 1);

@@ -10,13 +10,15 @@ export interface TraceColumn extends ValueColumn {
 /** Points in file order, each marked with its trace. Other points of the same traces may come before or after. */
 export interface PointRows {
   readonly file: string;
-  /** One for each trace that has points here. Points with the same key are one trace, in whichever file they are. */
+  /** One or more for each trace that is here. Points with the same key are one trace, in whichever file they are. */
   readonly keys: readonly string[];
   /** `id` first. */
   readonly columns: readonly TraceColumn[];
   readonly labelColumn?: string;
   readonly groupColumn?: string;
   readonly planar: boolean;
+  /** The user has said that all the points are of one mover, however far apart its files are. */
+  readonly oneMover?: boolean;
 
   /** For each point, an index into `keys`. */
   readonly trace: Uint32Array;

@@ -6,6 +6,7 @@ import { toRawTable } from '../../../formats/columnar/to-raw-table.js';
 import type { RawTable } from '../../../formats/columns/raw-table.js';
 import { toPiece } from '../../../formats/columns/to-piece.js';
 import type { ReadContext, Reject } from '../../../formats/format.js';
+import { forMovers } from '../../../formats/group/movers.js';
 import type { ReadOptions } from '../../../formats/options.js';
 import { planBytes, type Split } from '../../../formats/plan.js';
 import { readContext, readSplit, type ReadResult } from '../../../formats/read.js';
@@ -155,7 +156,10 @@ export class TaskReader {
     const rejects: Reject[] = [];
     const context = readContext(this.options, file.fileId, this.context, rejects);
     const table = parse(context);
-    if (table.length > 0) yield toPiece(withPartitionColumns(table, file), file.layout, context);
+    if (table.length > 0) {
+      const piece = toPiece(withPartitionColumns(table, file), file.layout, context);
+      yield forMovers(piece, file.name, this.options);
+    }
     if (rejects.length > 0) yield { kind: 'rejects', rejects };
   }
 
