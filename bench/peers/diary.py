@@ -51,7 +51,9 @@ def with_trackintel(fixes: gpd.GeoDataFrame) -> Iterator[Run]:
         positionfixes, stays = positionfixes.generate_staypoints(gap_threshold=gap_threshold, **options)
         _, legs = positionfixes.generate_triplegs(stays, gap_threshold=gap_threshold)
         flagged = stays.create_activity_flag(time_threshold=ACTIVITY_MINUTES)
-        _, _, trips = ti.preprocessing.generate_trips(flagged, legs, gap_threshold=gap_threshold, add_geometry=False)
+        trips = pd.DataFrame()
+        if not legs.empty:
+            trips = ti.preprocessing.generate_trips(flagged, legs, gap_threshold=gap_threshold, add_geometry=False)[2]
         # A staypoint finishes at the first fix that is not part of it.
         return (
             name,
@@ -60,10 +62,14 @@ def with_trackintel(fixes: gpd.GeoDataFrame) -> Iterator[Run]:
         )
 
     yield run("defaults", fixes)
+    # Where fixes are further apart than its time threshold, it makes a staypoint of every one.
+    step_minutes = fixes.groupby("id").time.diff().median().total_seconds() / 60
+    stay_minutes = max(STAY_MINUTES, 1.5 * step_minutes)
     for metres, minutes, filtered in product([25, 50, 100, 200], [15, NO_GAP_MINUTES], [False, True]):
-        name = f"{metres} m, {'no gaps' if minutes == NO_GAP_MINUTES else f'gaps of {minutes} min'}, last stay"
-        name += ", accurate fixes" if filtered else ""
-        yield run(name, accurate(fixes) if filtered else fixes, minutes, dist_threshold=metres, include_last=True)
+        gaps = "no gaps" if minutes == NO_GAP_MINUTES else f"gaps of {minutes} min"
+        name = f"{metres} m, {stay_minutes:.3g} min, {gaps}, last stay{', accurate fixes' if filtered else ''}"
+        some = accurate(fixes) if filtered else fixes
+        yield run(name, some, minutes, dist_threshold=metres, time_threshold=stay_minutes, include_last=True)
 
 
 def with_movingpandas(fixes: gpd.GeoDataFrame, thin_seconds: int) -> Iterator[Run]:
