@@ -1,4 +1,5 @@
 import type { Returned } from '../lib/model/rows.js';
+import { readTraces, TRIPS_FLAGS } from './shell/cut-flags.js';
 import { ENGINE_FLAGS, INPUTS, MODEL_FLAGS, WRITE_FLAGS } from './shell/flags.js';
 import { defineJob } from './shell/job.js';
 import { READ_FLAGS } from './shell/read-flags.js';
@@ -15,11 +16,12 @@ export const classify = defineJob({
       type: 'string',
       default: 'class,probas',
       requiresArg: true,
-      describe: 'The results to return, from class, confidence, probas and coordinates',
+      describe: 'The results to return, from class, confidence, probas, start, end and coordinates',
     },
     'min-confidence': { type: 'number', requiresArg: true, describe: 'Below this probability the class is "unknown"' },
     ...WRITE_FLAGS,
     ...REPORT_FLAGS,
+    ...TRIPS_FLAGS,
     ...READ_FLAGS,
     ...ENGINE_FLAGS,
   },
@@ -35,7 +37,7 @@ export const classify = defineJob({
     const returns = args.return.split(',').map((name) => name.trim()) as Returned[];
     await withEngineAndReport(args, async (engine, report) => {
       const model = await loadModel(await engine.fetchModel(args.model));
-      const traces = await engine.read(args.inputs, model.about.planar === true ? { ...args, planar: true } : args);
+      const traces = await readTraces(engine, model.about.planar === true ? { ...args, planar: true } : args);
       const options = { ...args, returns };
       if (!report) return engine.write(traces.map(classifier(model, options)), args);
       const { classifyJob, writeWithReport } = await import('../lib/report/results-report.js');

@@ -3,6 +3,7 @@ import { behaviors } from './behaviors.js';
 import { classify } from './classify.js';
 import { cluster } from './cluster.js';
 import { convert } from './convert.js';
+import { diary } from './diary.js';
 import { doctor } from './doctor.js';
 import { drivers } from './drivers.js';
 import { evaluate } from './evaluate.js';
@@ -21,6 +22,7 @@ import { train } from './train.js';
 
 await main([
   // One line a command, in the order of --help.
+  diary,
   classify,
   segment,
   train,

@@ -1,3 +1,4 @@
+import { readTraces, TRIPS_FLAGS } from './shell/cut-flags.js';
 import { ENGINE_FLAGS, INPUTS, WRITE_FLAGS } from './shell/flags.js';
 import { defineJob } from './shell/job.js';
 import { READ_FLAGS } from './shell/read-flags.js';
@@ -10,6 +11,7 @@ export const convert = defineJob({
   flags: {
     rows: { choices: ['trace', 'point'], default: 'trace', describe: 'What one row of the output is' },
     ...WRITE_FLAGS,
+    ...TRIPS_FLAGS,
     ...READ_FLAGS,
     ...ENGINE_FLAGS,
   },
@@ -20,7 +22,7 @@ export const convert = defineJob({
   async run(args) {
     const { asRows } = await import('../lib/formats/write/stage.js');
     await withEngine(args, async (engine) => {
-      const traces = await engine.read(args.inputs, args);
+      const traces = await readTraces(engine, args);
       await engine.write(traces.map(asRows({ each: args.rows })), args);
     });
   },

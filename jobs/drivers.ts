@@ -3,6 +3,7 @@ import { grouped } from '../lib/counted.js';
 import type { DriverSettings } from '../lib/drivers/drivers.js';
 import { InputError } from '../lib/errors.js';
 import { isUrl } from '../lib/url.js';
+import { readTraces, TRIPS_FLAGS } from './shell/cut-flags.js';
 import { ENGINE_FLAGS, INPUTS, numberFlag, WRITE_FLAGS } from './shell/flags.js';
 import { defineJob } from './shell/job.js';
 import { printable } from './shell/print.js';
@@ -32,6 +33,7 @@ export const drivers = defineJob({
     'save-model': path('A folder in which to keep what is learnt'),
     model: { ...path('Score new trips by such a folder'), conflicts: ['save-model', 'trees', 'route-types'] },
     ...WRITE_FLAGS,
+    ...TRIPS_FLAGS,
     ...READ_FLAGS,
     'group-column': {
       ...READ_FLAGS['group-column'],
@@ -65,7 +67,7 @@ export const drivers = defineJob({
       const folder = await engine.fetchModel(args.model);
       const saved = folder === undefined ? undefined : { folder, model: readDrivers(folder) };
       const { fleet, model } = await savingDrivers(engine, args.saveModel, args, async (saveIn) => {
-        const traces = await engine.read(args.inputs, { ...args, tripFiles: true });
+        const traces = await readTraces(engine, { ...args, tripFiles: true });
         const fleet = await Fleet.of(traces.map(describeTrips({ named: args.groupColumn })));
         if (saved) await scoreDrivers(engine, fleet, saved.model, saved.folder);
         return { fleet, model: saved?.model ?? (await learnDrivers(engine, fleet, settings, saveIn)) };

@@ -1,5 +1,6 @@
 import { counted, grouped } from '../lib/counted.js';
 import { isUrl } from '../lib/url.js';
+import { readTraces, TRIPS_FLAGS } from './shell/cut-flags.js';
 import { ENGINE_FLAGS, INPUTS, numberFlag, WRITE_FLAGS } from './shell/flags.js';
 import { defineJob } from './shell/job.js';
 import { READ_FLAGS } from './shell/read-flags.js';
@@ -16,6 +17,7 @@ export const routes = defineJob({
     sample: numberFlag('The most traces to cluster; the others are matched to the routes found', '4096'),
     ...WRITE_FLAGS,
     ...REPORT_FLAGS,
+    ...TRIPS_FLAGS,
     ...READ_FLAGS,
     ...ENGINE_FLAGS,
   },
@@ -29,7 +31,7 @@ export const routes = defineJob({
     // The routes are found before anything is written, which is too late to refuse an output.
     if (!isUrl(args.output)) (await import('../lib/formats/write/write.js')).checkOutput(args);
     const { count, sampled, traces } = await withEngineAndReport(args, async (engine, report) => {
-      const input = await engine.read(args.inputs, args);
+      const input = await readTraces(engine, args);
       const found = await findRoutes(input, options);
       if (report) {
         const { routesJob, writeWithReport } = await import('../lib/report/results-report.js');

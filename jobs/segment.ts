@@ -1,3 +1,4 @@
+import { CUT_FLAGS } from './shell/cut-flags.js';
 import { ENGINE_FLAGS, INPUTS, MODEL_FLAGS, WRITE_FLAGS } from './shell/flags.js';
 import { defineJob } from './shell/job.js';
 import { READ_FLAGS } from './shell/read-flags.js';
@@ -5,14 +6,16 @@ import { REPORT_FLAGS, withEngineAndReport } from './shell/report.js';
 
 export const segment = defineJob({
   usage: 'segment <inputs..>',
-  summary: 'Cut trips into legs, each of one mode',
+  summary: 'Cut each trace into legs of one mode, stays and gaps',
   positionals: INPUTS,
   flags: {
     ...MODEL_FLAGS,
     'min-confidence': { type: 'number', requiresArg: true, describe: 'Below this confidence a leg is "unknown"' },
     coordinates: { type: 'boolean', describe: "Also return each leg's points", defaultDescription: 'for map formats' },
+    'one-trip': { type: 'boolean', describe: 'Each trace is one trip: do not cut it at stays and gaps' },
     ...WRITE_FLAGS,
     ...REPORT_FLAGS,
+    ...CUT_FLAGS,
     ...READ_FLAGS,
     ...ENGINE_FLAGS,
   },
@@ -29,12 +32,10 @@ export const segment = defineJob({
     await withEngineAndReport(args, async (engine, report) => {
       const traces = await engine.read(args.inputs, args);
       const model = await loadModel(await engine.fetchModel(args.model));
-      const rows = segmenter(model, { ...args, coordinates });
-      if (!report) return engine.write(traces.map(rows), args);
-      const { writeWithReport } = await import('../lib/report/results-report.js');
-      const columns = { class: 'pred_modality', confidence: 'confidence', points: 'points' };
-      const job = { title: 'Trips cut into legs', classes: model.classes, rows, columns };
-      await writeWithReport(engine, traces, job, args, report);
+      const options = { ...args, coordinates };
+      if (!report) return engine.write(traces.map(segmenter(model, options)), args);
+      const { segmentJob, writeWithReport } = await import('../lib/report/results-report.js');
+      await writeWithReport(engine, traces, segmentJob(model, options), args, report);
     });
   },
 });

@@ -26,8 +26,14 @@ export type { ReadOptions, WriteOptions } from './formats/options.js';
 export type { Submission } from './submit/job.js';
 
 // What the commands do
+export { diarist, type DiaryOptions } from './diary/diarist.js';
+export type { Diary, MoverTable } from './diary/diary.js';
+export { flowsOf, type FlowOptions } from './diary/flows.js';
+export { diaryRows } from './diary/rows.js';
 export { inspect, type TraceSummary } from './inspect/traces.js';
 export { segmenter, type SegmentOptions } from './legs/segment.js';
+export { cutIntoTrips } from './legs/trips.js';
+export type { CutOptions } from './timeline/settings.js';
 export { classifier, type ClassifyOptions } from './model/classify.js';
 export { evaluate, type EvaluateOptions, type Evaluation } from './model/evaluate.js';
 export { findRoutes, traceDistances, type DistanceOptions, type RouteOptions, type Routes } from './routes/routes.js';

@@ -1,7 +1,9 @@
 // Trains the shipped model anew: TRACELEARN_DATA=FOLDER npm run sample-model
 import { copyFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { travelOnly } from '../lib/features/travel.js';
 import { collect, datasetOf, openEngine, saveModel, simulate, train, type TraceBatch } from '../lib/index.js';
+import { DEFAULT_THRESHOLDS } from '../lib/timeline/settings.js';
 import { groupsOf, idsOf, labelsOf } from '../lib/traces/batch.js';
 
 const FOLDER = 'sample_model';
@@ -68,7 +70,9 @@ const { model, summary, counts } = await train(datasetOf(batches), {
   threads: 1,
   onEpoch: (fold, { epoch, loss }) => console.error(`${fold}  epoch ${epoch}  loss ${loss.toFixed(4)}`),
 });
-await saveModel(model, FOLDER, {
+// Every class is a way of travelling, so a stay in a trace could only mislead.
+const traces = travelOnly(DEFAULT_THRESHOLDS).andThen(model.traces);
+await saveModel({ ...model, traces }, FOLDER, {
   overwrite: true,
   async addFiles(folder) {
     for (const name of ['config.json', 'README.md']) await copyFile(join(FOLDER, name), join(folder, name));

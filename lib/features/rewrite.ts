@@ -11,8 +11,11 @@ export class TraceWriter {
   /** Points so far, in all traces. */
   length = 0;
 
-  constructor(private readonly source: Points) {
-    this.points = allocatePoints(Uint32Array.of(0, source.x.length + 1), source.planar);
+  constructor(
+    private readonly source: Points,
+    capacity = source.x.length,
+  ) {
+    this.points = allocatePoints(Uint32Array.of(0, capacity + 1), source.planar);
   }
 
   add(x: number, y: number, altitudeM: number, timeMs: number): void {
@@ -24,14 +27,14 @@ export class TraceWriter {
     points.timeMs[this.length++] = timeMs;
   }
 
-  copy(at: number): void {
+  copy(at: number, laterMs = 0): void {
     // As `add`, whose four numbers V8 would box.
     if (this.length === this.points.x.length) this.grow();
     const { points, source } = this;
     points.x[this.length] = points.planar ? source.x[at] : wrapDegrees(source.x[at]);
     points.y[this.length] = source.y[at];
     points.altitudeM[this.length] = source.altitudeM[at];
-    points.timeMs[this.length++] = source.timeMs[at];
+    points.timeMs[this.length++] = source.timeMs[at] + laterMs;
   }
 
   endTrace(): void {

@@ -25,7 +25,7 @@ export interface Steps {
 
 const LONGEST_GAP_S = 120;
 
-const clockS = (intervalMs: number): number => Math.min(intervalMs / 1000, LONGEST_GAP_S);
+export const clockS = (intervalMs: number): number => Math.min(intervalMs / 1000, LONGEST_GAP_S);
 
 /** `points` must be in order of time, with no time repeated. */
 export function stepsOf(points: Points): Steps {

@@ -3,9 +3,9 @@ import type { PointScores } from '../model/model.js';
 import { NO_CLASS, reasonUnscored, UNSURE_CLASS, withResults } from '../model/rows.js';
 import { defineStage } from '../pipeline/define.js';
 import { takeRows, type Column, type Table } from '../traces/table.js';
-import type { TraceBatch } from '../traces/batch.js';
 import { distanceM } from '../traces/metres.js';
 import { offsetsOf, takePoints, type Points } from '../traces/points.js';
+import type { MeasuredBatch } from './one-trip.js';
 import { runsOf, type Run } from './smooth.js';
 
 /** Each trace's legs, and one of no points for an empty trace. */
@@ -16,25 +16,30 @@ function legsOf({ offsets }: Points, classes: Int32Array): Run[] {
 }
 
 /** A leg reaches to the first point of the next, so that the times and distances of legs add up to their trace's. */
-function measure(points: Points, { trace, first, end }: Run): { start: number | null; end: number | null; m: number } {
+function measure(
+  { points, stepM, dropped }: MeasuredBatch,
+  { trace, first, end }: Run,
+): { start: number | null; end: number | null; m: number } {
   const last = Math.min(end, points.offsets[trace + 1] - 1);
   let [earliest, latest, m] = [Infinity, -Infinity, 0];
   for (let at = first; at <= last; at++) {
+    if (at > first) m += stepM ? stepM[at] : distanceM(points, at - 1, at);
+    if (dropped?.[at]) continue;
     if (points.timeMs[at] < earliest) earliest = points.timeMs[at];
     if (points.timeMs[at] > latest) latest = points.timeMs[at];
-    if (at > first) m += distanceM(points, at - 1, at);
   }
   return earliest <= latest
     ? { start: Math.round(earliest), end: Math.round(latest), m }
     : { start: null, end: null, m };
 }
 
-/** One row a leg. A trace that could not be scored is one leg, of the class `NA`. */
+/** One row a leg, of traces that are not cut at stays and gaps. A trace that could not be scored is one leg, of the class `NA`. */
 export const legRows = defineStage(
   'leg-rows',
   z.object({ classes: z.readonly(z.array(z.string())), minConfidence: z.number(), coordinates: z.boolean() }),
   ({ classes, minConfidence, coordinates }) =>
-    ([{ rows, points }, scores]: readonly [TraceBatch, PointScores], context): Table => {
+    ([batch, scores]: readonly [MeasuredBatch, PointScores], context): Table => {
+      const { rows, points } = batch;
       const legs = legsOf(points, scores.classes);
       context.count('traces', rows.length);
       context.count('points', points.x.length);
@@ -52,7 +57,7 @@ export const legRows = defineStage(
       });
       const numbers: number[] = [];
       legs.forEach(({ trace }, leg) => numbers.push(trace === legs[leg - 1]?.trace ? numbers[leg - 1] + 1 : 0));
-      const measures = legs.map((leg) => measure(points, leg));
+      const measures = legs.map((leg) => measure(batch, leg));
       const lengths = legs.map(({ first, end }) => end - first);
       const reasons = legs.map(({ trace, label }) => (label < 0 ? reasonUnscored(points, trace, context) : null));
       const results: Column[] = [

@@ -5,6 +5,8 @@ import type { TraceBatch } from '../traces/batch.js';
 export interface TraceScores {
   /** `[traces, classes]`. All zeros for a trace that the model cannot score. */
   readonly probas: Float64Array;
+  /** Why a trace could not be scored, where its points do not tell. */
+  readonly reasons?: readonly (string | undefined)[];
   /** From a model whose classes are the numbers of routes: how each trace fits them. */
   readonly fits?: readonly { readonly anomaly: number; readonly wrongWay: boolean }[];
 }

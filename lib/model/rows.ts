@@ -3,6 +3,9 @@ import type { PhraseScores } from '../features/phrases.js';
 import { argMax } from '../learn/scores.js';
 import type { Context } from '../pipeline/context.js';
 import { defineStage } from '../pipeline/define.js';
+import { holdsManyTrips } from '../timeline/many-trips.js';
+import { trackOf } from '../timeline/track.js';
+import { markWrongTimes } from '../timeline/wrong-times.js';
 import { takeRows, type Column, type Table, type Value, type ValueColumn } from '../traces/table.js';
 import type { TraceBatch } from '../traces/batch.js';
 import { hasTimes, takePoints, type Points } from '../traces/points.js';
@@ -13,7 +16,7 @@ export const NO_CLASS = 'NA';
 /** The class of a trace whose confidence is below the user's minimum. */
 export const UNSURE_CLASS = 'unknown';
 
-export const RETURNS = ['class', 'confidence', 'probas', 'coordinates'] as const;
+export const RETURNS = ['class', 'confidence', 'probas', 'start', 'end', 'coordinates'] as const;
 export type Returned = (typeof RETURNS)[number];
 
 const rowSettings = z.object({
@@ -23,9 +26,9 @@ const rowSettings = z.object({
 });
 
 /** Why a model gave no answer for a trace. It is counted for the summary. */
-export function reasonUnscored(points: Points, trace: number, context: Context): string {
+export function reasonUnscored(points: Points, trace: number, context: Context, known?: string): string {
   const empty = points.offsets[trace + 1] === points.offsets[trace];
-  const reason = empty ? 'no points' : hasTimes(points, trace) ? 'too few points' : 'no times';
+  const reason = known ?? (empty ? 'no points' : hasTimes(points, trace) ? 'too few points' : 'no times');
   context.count(`traces given ${NO_CLASS}: ${reason}`, 1);
   return reason;
 }
@@ -44,10 +47,26 @@ export function withResults({ length, columns: [id, ...others] }: Table<ValueCol
   return { length, columns: [id, ...results, ...kept] };
 }
 
+interface Scored {
+  readonly points: Points;
+  readonly traces: number[];
+  readonly probas: number[][];
+  readonly unscored?: TraceScores['reasons'];
+}
+
+/** The first and last time of a trace, without those that lie years from the rest. */
+function timesOf(points: Points, trace: number): readonly [number, number] | undefined {
+  const { track } = trackOf(points, trace);
+  const wrong = new Uint8Array(track.length);
+  markWrongTimes(track, wrong);
+  if (track.length === 0) return undefined;
+  return [Math.round(track.timeMs(wrong.indexOf(0))), Math.round(track.timeMs(wrong.lastIndexOf(0)))];
+}
+
 /** The columns for rows of probabilities. Row `i` is of trace `traces[i]`, and is all zeros if that has no score. */
 function resultColumns(
   { classes, returns, minConfidence }: z.infer<typeof rowSettings>,
-  { points, traces, probas }: { points: Points; traces: number[]; probas: number[][] },
+  { points, traces, probas, unscored }: Scored,
   context: Context,
 ): Column[] {
   const best = probas.map((row) => argMax(row, 0, classes.length));
@@ -59,12 +78,16 @@ function resultColumns(
     return UNSURE_CLASS;
   });
   const reasons = confidences.map((confidence, i) =>
-    confidence > 0 ? null : reasonUnscored(points, traces[i], context),
+    confidence > 0 ? null : reasonUnscored(points, traces[i], context, unscored?.[traces[i]]),
   );
+  const timed = returns.includes('start') || returns.includes('end') ? [...new Set(traces)] : [];
+  const times = new Map(timed.map((trace) => [trace, timesOf(points, trace)]));
   const columns: Record<Returned, () => Column> = {
     class: () => ({ name: 'pred_modality', type: 'string', values: names }),
     confidence: () => ({ name: 'confidence', type: 'float', values: confidences }),
     probas: () => ({ name: 'probas', type: { list: 'float' }, values: probas }),
+    start: () => ({ name: 'start', type: 'integer', values: traces.map((trace) => times.get(trace)?.[0] ?? null) }),
+    end: () => ({ name: 'end', type: 'integer', values: traces.map((trace) => times.get(trace)?.[1] ?? null) }),
     coordinates: () => ({ name: 'coordinates', type: 'points', points: takePoints(points, traces) }),
   };
   const chosen = RETURNS.filter((name) => returns.includes(name)).map((name) => columns[name]());
@@ -100,6 +123,8 @@ function asRoutes(results: Column[], fits: NonNullable<TraceScores['fits']>, con
   );
 }
 
+const MANY_TRIPS = 'traces hold several trips, for which one class says little: pass --trips, or use diary';
+
 /** One row a trace. */
 export const traceRows = defineStage(
   'trace-rows',
@@ -110,7 +135,8 @@ export const traceRows = defineStage(
       context.count('points', points.x.length);
       const traces = Array.from({ length: rows.length }, (_, trace) => trace);
       const probas = traces.map((trace) => rowOf(scores.probas, trace, settings.classes.length));
-      const results = resultColumns(settings, { points, traces, probas }, context);
+      const results = resultColumns(settings, { points, traces, probas, unscored: scores.reasons }, context);
+      context.count(MANY_TRIPS, traces.filter((trace) => holdsManyTrips(points, trace)).length);
       return withResults(rows, scores.fits ? asRoutes(results, scores.fits, context) : results);
     },
 );

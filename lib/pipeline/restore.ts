@@ -1,6 +1,7 @@
 import { InputError } from '../errors.js';
 import type { StageKind } from './define.js';
 import {
+  eachOf,
   identity,
   inputOf,
   itemAt,
@@ -17,6 +18,7 @@ const COMBINATORS = new Map<string, (steps: Untyped[], params: unknown) => Trans
   ['gather', sideBySide],
   ['identity', identity],
   ['keeping-labels', ([step]) => keepingLabels(step)],
+  ['each-of', ([step]) => eachOf(step)],
   ['input-of', inputOf],
   ['item-at', (_, params) => itemAt((params as { index: number }).index)],
 ]);

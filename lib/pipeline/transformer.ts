@@ -111,6 +111,15 @@ export function keepingLabels<In, Out, Labels>(
   }));
 }
 
+/** Applies `stage` to one item after another. They may be made on demand, so that only one is held at a time. */
+export function eachOf<In, Out>(stage: Transformer<In, Out>): Transformer<Iterable<In>, Out[]> {
+  return new Transformer({ stage: 'each-of', steps: [stage.spec] }, async (items, context) => {
+    const outputs: Out[] = [];
+    for (const item of items) outputs.push(await stage.apply(item, context));
+    return outputs;
+  });
+}
+
 export function inputOf<In, Labels>(): Transformer<Labelled<In, Labels>, In> {
   return new Transformer({ stage: 'input-of' }, ({ input }) => input);
 }

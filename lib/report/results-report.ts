@@ -1,5 +1,7 @@
 import type { Engine } from '../engine/engine.js';
 import type { WriteOptions } from '../formats/options.js';
+import { STILL_CLASS } from '../legs/segment-rows.js';
+import { segmenter, type SegmentOptions } from '../legs/segment.js';
 import { classifier, type ClassifyOptions } from '../model/classify.js';
 import type { Model } from '../model/model.js';
 import { NO_CLASS, UNSURE_CLASS } from '../model/rows.js';
@@ -7,9 +9,10 @@ import type { Dataset } from '../pipeline/dataset.js';
 import { gather } from '../pipeline/gather.js';
 import { identity, Transformer } from '../pipeline/transformer.js';
 import { isRouteModel } from '../routes/model.js';
+import { DEFAULT_THRESHOLDS, thresholdsOf } from '../timeline/settings.js';
 import type { Table } from '../traces/table.js';
 import type { TraceBatch } from '../traces/batch.js';
-import { routeName, type ClassTotal, type Results } from './data.js';
+import { GAP, routeName, type ClassTotal, type Results } from './data.js';
 import { isUrl } from '../url.js';
 import type { ReportFile } from './file.js';
 import { sketchResults, type ResultColumns, type SketchedRows } from './results.js';
@@ -45,7 +48,16 @@ export function classifyJob(model: Model, options: ClassifyOptions): ResultsJob 
     classes: model.classes,
     rows: classifier(model, options),
     drawn: own ? undefined : classifier(model, { minConfidence }),
-    columns: { class: 'pred_modality', confidence: own || 'probas' },
+    columns: { class: 'pred_modality', confidence: own || 'probas', cleaning: DEFAULT_THRESHOLDS },
+  };
+}
+
+export function segmentJob(model: Model, options: SegmentOptions): ResultsJob {
+  return {
+    title: 'Trips cut into legs',
+    classes: [...model.classes, STILL_CLASS, GAP],
+    rows: segmenter(model, options),
+    columns: { class: 'pred_modality', confidence: 'confidence', points: 'points', cleaning: thresholdsOf(options) },
   };
 }
 

@@ -1,3 +1,4 @@
+import type { Timeline } from '../timeline/timeline.js';
 import { groupsOf, idsOf, labelsOf, type TraceBatch } from '../traces/batch.js';
 import { rangeOf } from '../traces/extent.js';
 import { distanceM } from '../traces/metres.js';
@@ -14,7 +15,7 @@ export interface Sketch {
 }
 
 /** A leg that has not been measured yet. */
-export type Run = Pick<Leg, 'class' | 'confidence' | 'end'>;
+export type Run = Pick<Leg, 'class' | 'confidence' | 'end'> & Partial<Pick<Leg, 'distanceM'>>;
 
 export type Naming = Pick<Trace, 'id' | 'label' | 'group' | 'note'>;
 
@@ -41,17 +42,32 @@ function pathOf(points: Points, first: number, end: number): Path {
   return { x, y, timeMs, alongM };
 }
 
+/** The cleaned path, whose length grows only where the mover was seen to travel. */
+export function pathAlong({ track, stepM }: Timeline): Path {
+  const column = (of: (fix: number) => number): Float64Array => new Float64Array(track.length).map((_, fix) => of(fix));
+  let totalM = 0;
+  return {
+    x: column((fix) => track.x(fix)),
+    y: column((fix) => track.y(fix)),
+    timeMs: column((fix) => track.timeMs(fix)),
+    alongM: column((fix) => (totalM += stepM[fix])),
+  };
+}
+
 const rounded = (value: number, digits: number): number => Number(value.toPrecision(digits));
 
 /** Sketches the points that start at `first`. The ends of `runs` count from there. */
-export function sketchOf(
+export function sketchOf(naming: Naming, points: Points, first: number, runs: readonly Run[]): Sketch {
+  return sketchOfPath(naming, pathOf(points, first, first + runs[runs.length - 1].end), points.planar, runs);
+}
+
+export function sketchOfPath(
   { id, label, group, note }: Naming,
-  points: Points,
-  first: number,
+  path: Path,
+  planar: boolean,
   runs: readonly Run[],
 ): Sketch {
-  const length = runs[runs.length - 1].end;
-  const path = pathOf(points, first, first + length);
+  const { length } = path.x;
   const legs = runs.map((run, leg): Leg => {
     const from = leg === 0 ? 0 : runs[leg - 1].end;
     const to = Math.min(run.end, length - 1);
@@ -60,14 +76,14 @@ export function sketchOf(
       class: run.class,
       end: run.end,
       confidence: rounded(run.confidence, 6),
-      distanceM: to > from ? rounded(path.alongM[to] - path.alongM[from], 8) : 0,
+      distanceM: rounded(run.distanceM ?? (to > from ? path.alongM[to] - path.alongM[from] : 0), 8),
       durationMs: Math.max(0, latestMs - earliestMs),
     };
   });
   const [startMs] = rangeOf(path.timeMs);
   return {
     trace: { id, label, group, note, startMs: Number.isFinite(startMs) ? startMs : undefined, points: length, legs },
-    path: encodePath(path, points.planar),
-    planar: points.planar,
+    path: encodePath(path, planar),
+    planar,
   };
 }

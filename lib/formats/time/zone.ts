@@ -20,12 +20,14 @@ export function offsetMsOf(text: string): number {
   return minutes > 18 * 60 ? NaN : (match[1] === '-' ? -minutes : minutes) * MINUTE_MS;
 }
 
+const fixedOffsetMs = (name: string): number => (/\d$|^(UTC|GMT|Z)$/i.test(name) ? offsetMsOf(name) : NaN);
+
 /** Turns the reading of a clock, counted in ms as if it were UTC, into Unix ms. */
 export type Zone = (clockMs: number) => number;
 
 /** The hour that comes twice in autumn is read as its first, unless the times before it have run on into its second. */
 export function zoneNamed(name = 'UTC'): Zone {
-  const fixedMs = /\d$|^(UTC|GMT|Z)$/i.test(name) ? offsetMsOf(name) : NaN;
+  const fixedMs = fixedOffsetMs(name);
   if (!Number.isNaN(fixedMs)) return (clockMs) => clockMs - fixedMs;
 
   const offsetAt = offsetFinder(name);
@@ -50,13 +52,16 @@ export function zoneNamed(name = 'UTC'): Zone {
   };
 }
 
-function offsetFinder(timeZone: string): (unixMs: number) => number {
+/** How far ahead of UTC a zone's clocks are at a time. `flag` is the one that named the zone. */
+export function offsetFinder(timeZone: string, flag = '--time-zone'): (unixMs: number) => number {
+  const fixedMs = fixedOffsetMs(timeZone);
+  if (!Number.isNaN(fixedMs)) return () => fixedMs;
   let format: Intl.DateTimeFormat;
   try {
     format = new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' });
   } catch {
     throw new InputError(
-      `--time-zone "${timeZone}" is unknown. Expected a name such as Europe/Berlin, or an offset such as +08:00.`,
+      `${flag} "${timeZone}" is unknown. Expected a name such as Europe/Berlin, or an offset such as +08:00.`,
     );
   }
   return (unixMs) => offsetMsOf(/GMT(?:[+-]\d\d:\d\d)?/.exec(format.format(unixMs).replace('−', '-'))![0]);

@@ -13,7 +13,7 @@ import { WRITERS } from './writers.js';
 const GZIP = /\.gz$/i;
 
 /** The writer that --format names, or else the output's extension, or else the one that suits standard output. */
-function writerFor({ output, format }: WriteOptions): WriterEntry {
+export function writerFor({ output, format }: WriteOptions): WriterEntry {
   if (format === undefined && output !== undefined && output !== '-') {
     const extension = extname(output.replace(GZIP, '')).toLowerCase();
     const entry = WRITERS.find(({ extensions }) => extensions.includes(extension));

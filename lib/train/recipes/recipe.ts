@@ -49,7 +49,11 @@ export function builtInRecipe(settings: RecipeSettings): Recipe {
     const shared = { classes: classes.length, places, spanNetworks: networksOf(spans) };
     const temperature = fitTemperature(trained, classes.length);
     const about = { config: settings };
-    const model = { classes, about, traces: withSteps().andThen(scoreTraces({ ...shared, temperature })) };
+    const model = {
+      classes,
+      about,
+      traces: withSteps({ sampled: true }).andThen(scoreTraces({ ...shared, temperature })),
+    };
     if (!cuts) return { model, folds: spans, ...heldOutTraces(corpus, trained, temperature) };
 
     const verdicts = new Map(trained.flatMap((fold) => [...fold.verdicts]));

@@ -2,11 +2,13 @@ import * as z from 'zod/mini';
 import { clean } from '../../features/clean.js';
 import { cellsOf, placeFeatures, placesSchema, placeWidth, type Places } from '../../features/places.js';
 import { stepOfEachPoint, stepsOf, type Steps } from '../../features/steps.js';
+import { dropFaults, type EmptiedBatch } from '../../features/travel.js';
 import { softmax } from '../../learn/temperature.js';
 import type { PointScores, TraceScores } from '../../model/model.js';
 import { bytes, defineStage } from '../../pipeline/define.js';
 import { gather } from '../../pipeline/gather.js';
 import { identity, type Transformer } from '../../pipeline/transformer.js';
+import { DEFAULT_THRESHOLDS } from '../../timeline/settings.js';
 import type { TraceBatch } from '../../traces/batch.js';
 import { firstCut, secondCut } from './cutting.js';
 import { Ensemble } from './ensemble.js';
@@ -21,9 +23,11 @@ export const motionSteps = defineStage(
   () => (batch: TraceBatch) => stepsOf(batch.points),
 );
 
-/** Traces with their steps. */
-export const withSteps = (): Transformer<TraceBatch, readonly [TraceBatch, Steps]> =>
-  gather(identity<TraceBatch>(), clean({ max_speed_mps: 70 }).andThen(motionSteps({})));
+/** Traces with their steps. Where one class is wanted for each, `sampled` bounds the steps of a very long one. */
+export function withSteps({ sampled = false } = {}): Transformer<TraceBatch, readonly [TraceBatch, Steps]> {
+  const faultless = dropFaults({ maxAccuracyM: DEFAULT_THRESHOLDS.maxAccuracyM, sampled });
+  return gather(identity<TraceBatch>(), faultless.andThen(clean({ max_speed_mps: 70 })).andThen(motionSteps({})));
+}
 
 /** Places in degrees say nothing about planar traces, nor the other way round. */
 function placed(steps: Steps, classes: number, places?: Places): PlacedSteps {
@@ -45,12 +49,12 @@ export const scoreTraces = defineStage(
   z.object(shared),
   async ({ classes, spanNetworks, places, temperature }, context) => {
     const ensemble = await Ensemble.open(spanNetworks, classes, context);
-    return async ([{ rows }, steps]: readonly [TraceBatch, Steps]): Promise<TraceScores> => {
+    return async ([{ rows, reasons }, steps]: readonly [EmptiedBatch, Steps]): Promise<TraceScores> => {
       const traces = wholeTraces(steps);
       const scores = softmax(await ensemble.scoreSpans(placed(steps, classes, places), traces), classes, temperature);
       const probas = new Float64Array(rows.length * classes);
       traces.forEach(({ trace }, i) => probas.set(scores.subarray(i * classes, (i + 1) * classes), trace * classes));
-      return { probas };
+      return { probas, reasons };
     };
   },
 );

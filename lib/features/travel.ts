@@ -1,0 +1,69 @@
+// The cleaning of logs, as stages that a model is saved with.
+import * as z from 'zod/mini';
+import { defineStage } from '../pipeline/define.js';
+import { cleanTrack } from '../timeline/clean.js';
+import { thresholdsSchema, type Thresholds } from '../timeline/settings.js';
+import { isActivity, timelineOf, type Timeline } from '../timeline/timeline.js';
+import type { Span } from '../timeline/track.js';
+import type { TraceBatch } from '../traces/batch.js';
+import { TraceWriter } from './rewrite.js';
+import { sampleOf, splice } from './splice.js';
+
+export interface EmptiedBatch extends TraceBatch {
+  /** For each trace, why cleaning left nothing to score, if it did. */
+  readonly reasons?: readonly (string | undefined)[];
+}
+
+const FIRST_CAPACITY = 2 ** 17;
+const writerFor = ({ points }: TraceBatch): TraceWriter =>
+  new TraceWriter(points, Math.min(points.x.length, FIRST_CAPACITY));
+
+/** Leaves the fixes that can be trusted, in order of time. With `sampled`, a very long trace is cut down. */
+export const dropFaults = defineStage(
+  'drop-faults',
+  z.object({ maxAccuracyM: z.number().check(z.positive()), sampled: z.boolean() }),
+  ({ maxAccuracyM, sampled }) =>
+    (batch: TraceBatch, context): TraceBatch => {
+      const out = writerFor(batch);
+      for (let trace = 0; trace < batch.rows.length; trace++) {
+        const { track } = cleanTrack(batch.points, trace, maxAccuracyM, context);
+        const whole = [{ from: 0, to: track.length - 1 }];
+        for (const { from, to } of sampled ? sampleOf(track, whole) : whole) {
+          for (let fix = from; fix <= to; fix++) out.copy(track.indexes[fix]);
+        }
+        out.endTrace();
+      }
+      return { ...batch, points: out.finish(), pointLabels: undefined };
+    },
+);
+
+/** What lies between the stays. With no travel it is the whole trace, unless the mover plainly stayed put. */
+function betweenStays({ track, episodes }: Timeline, thresholds: Thresholds): Span[] {
+  if (episodes.every(({ kind }) => kind !== 'travel')) {
+    const stayedPut = episodes.some((episode) => isActivity(track, episode, thresholds));
+    return stayedPut || episodes.length === 0 ? [] : [{ from: 0, to: track.length - 1 }];
+  }
+  const spans: Span[] = [];
+  for (const { kind, from, to } of episodes) {
+    if (kind !== 'stay') spans.push({ from: spans.at(-1)?.to === from ? spans.pop()!.from : from, to });
+  }
+  return spans;
+}
+
+/** Cuts the stays out of each trace, for a model whose classes are all ways of travelling. */
+export const travelOnly = defineStage(
+  'travel-only',
+  thresholdsSchema,
+  (thresholds) =>
+    (batch: TraceBatch, context): EmptiedBatch => {
+      const out = writerFor(batch);
+      const reasons = Array.from({ length: batch.rows.length }, (_, trace) => {
+        const timeline = timelineOf(batch.points, trace, thresholds, context);
+        const spans = betweenStays(timeline, thresholds);
+        splice(timeline.track, sampleOf(timeline.track, spans), out);
+        out.endTrace();
+        return spans.length > 0 ? undefined : (timeline.unusable ?? 'no travel');
+      });
+      return { ...batch, points: out.finish(), pointLabels: undefined, reasons };
+    },
+);

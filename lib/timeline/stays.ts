@@ -1,0 +1,217 @@
+// Stays are found by a sliding window, and each end of one is placed by the few minutes next to it. The usual method
+// (Li and others, 2008) measures from the first fix of a stay, which breaks a stay wherever it drifts, and makes the
+// start of a trip depend on the evening before.
+import { isSilence } from './gaps.js';
+import { betweenM, Scatter } from './scatter.js';
+import { HOUR_MS, MINUTE_MS, type Thresholds } from './settings.js';
+import type { Offset, Span, Track } from './track.js';
+
+const P = (name: string, value: number): number => Number(process.env[name] ?? value);
+
+/** Dense fixes are thinned to this many for the shortest stay. */
+const SAMPLES_A_WINDOW = 20;
+/** The share of a window's fixes that must lie within the radius. */
+const INSIDE_SHARE = P('INSIDE', 0.8);
+
+// Distances, in radii of a stay.
+/** Noise widens the radius up to this. */
+const WIDEST = P('WIDEST', 3);
+/** Two fixes this far apart can be in one place. */
+const DIAMETER = 2;
+/** A sleeping phone notices that it has left only some way off, and a receiver takes minutes to start. */
+const LATE_START = P('LATE', 10);
+/** Stays whose centres are this near are one, unless the mover goes `EXCURSION` away in between. */
+const SAME_PLACE = P('SAME', 2.5);
+const EXCURSION = P('EXC', 4);
+/** The tightest that a stay's ends are placed. */
+const TIGHTEST = P('TIGHT', 0.3);
+const SPREADS = P('SPREADS', 2.5);
+/** Next to a silence, this share of the shortest stay shows that the mover had stopped. */
+const LINGER_SHARE = P('LINGER', 0.3);
+const EDGE = P('EDGE', 2);
+
+/** How the allowance for a late start grows with the silence before it. */
+const LATE_START_MPS = 0.25;
+
+/** Positions in the samples, and the centres of the first and the last few minutes. */
+interface Still {
+  readonly first: number;
+  last: number;
+  readonly arrival: Offset;
+  departure: Offset;
+}
+
+/** The first fix of each tick of the clock, and both ends of every longer step. */
+function samplesOf(track: Track, tickMs: number): Uint32Array {
+  const samples = new Uint32Array(track.length);
+  let length = 0;
+  for (let fix = 0, tick = NaN; fix < track.length; fix++) {
+    const own = Math.floor(track.timeMs(fix) / tickMs);
+    if (own !== tick || fix + 1 === track.length || track.elapsedMs(fix, fix + 1) > 2 * tickMs) samples[length++] = fix;
+    tick = own;
+  }
+  return samples.subarray(0, length);
+}
+
+export class StayFinder {
+  private readonly stayMs: number;
+  private readonly radiusM: number;
+  private readonly samples: Uint32Array;
+  private readonly scatter: Scatter;
+
+  constructor(
+    private readonly track: Track,
+    private readonly thresholds: Thresholds,
+  ) {
+    this.stayMs = thresholds.stayMinutes * MINUTE_MS;
+    this.radiusM = thresholds.stayRadiusM;
+    this.samples = samplesOf(track, this.stayMs / SAMPLES_A_WINDOW);
+    this.scatter = new Scatter(track);
+  }
+
+  find(): Span[] {
+    const joined: Still[] = [];
+    for (const still of this.stills()) {
+      const before = joined.at(-1);
+      if (before && this.areOne(before, still)) Object.assign(before, { last: still.last, departure: still.departure });
+      else joined.push(still);
+    }
+    return joined
+      .map(({ first, last }) => ({ from: this.endOf(first, last), to: this.endOf(last, first) }))
+      .filter(({ from, to }) => this.track.elapsedMs(from, to) >= this.stayMs);
+  }
+
+  private elapsedMs(first: number, last: number): number {
+    return Math.abs(this.track.elapsedMs(this.samples[first], this.samples[last]));
+  }
+
+  private isTooSilent(sample: number): boolean {
+    return this.elapsedMs(sample, sample + 1) > this.thresholds.maxSilenceHours * HOUR_MS;
+  }
+
+  /** The runs of samples that still windows cover. */
+  private *stills(): Generator<Still> {
+    let [start, end] = [-1, -1];
+    for (let first = 0, last = 1; first + 1 < this.samples.length; first++) {
+      while (last + 1 < this.samples.length && (last <= first || this.elapsedMs(first, last) < this.stayMs)) last++;
+      if (this.elapsedMs(first, last) < this.stayMs) break;
+      if (last <= end || this.isTooSilent(last - 1)) continue;
+      const oneStep = last === first + 1;
+      if (!(oneStep ? this.isStillStep(first) : this.isStillWindow(first, last))) continue;
+      const from = oneStep ? this.lingersTo(first, -1) : first;
+      if (from > end) {
+        if (start >= 0) yield this.stillOf(start, end);
+        start = from;
+      }
+      end = oneStep ? this.lingersTo(last, 1) : last;
+    }
+    if (start >= 0) yield this.stillOf(start, end);
+  }
+
+  /** How far from `sample` the mover is seen to linger around it. It is `sample` itself if the mover only passes. */
+  private lingersTo(sample: number, direction: 1 | -1): number {
+    const { track, samples } = this;
+    let furthest = sample;
+    for (let at = sample + direction; at >= 0 && at < samples.length; at += direction) {
+      if (this.elapsedMs(sample, at) >= this.stayMs || Math.abs(at - furthest) > 2) break;
+      if (track.distanceM(samples[sample], samples[at]) <= this.radiusM) furthest = at;
+    }
+    return this.elapsedMs(sample, furthest) >= LINGER_SHARE * this.stayMs ? furthest : sample;
+  }
+
+  /** The fixes from `fix` on, in `direction`, at which the mover lingers. */
+  lingering(fix: number, direction: 1 | -1): number {
+    const sample = this.sampleAt(fix);
+    const furthest = this.lingersTo(sample, direction);
+    return furthest === sample ? fix : this.endOf(furthest, sample);
+  }
+
+  private sampleAt(fix: number): number {
+    let [low, high] = [0, this.samples.length - 1];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (this.samples[middle] < fix) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+
+  private errorM(fix: number): number {
+    return Math.min(WIDEST * this.radiusM, Math.max(this.radiusM, this.track.accuracyM(fix)));
+  }
+
+  private isStillStep(sample: number): boolean {
+    const { track, radiusM } = this;
+    const [from, to] = [this.samples[sample], this.samples[sample + 1]];
+    let allowedM = this.errorM(from) + this.errorM(to);
+    if (isSilence(track, from, this.thresholds)) {
+      const lateM = DIAMETER * radiusM + (LATE_START_MPS * (track.elapsedMs(from, to) - this.stayMs)) / 1000;
+      allowedM = Math.max(allowedM, Math.min(lateM, LATE_START * radiusM));
+    }
+    return track.distanceM(from, to) <= allowedM;
+  }
+
+  private isStillWindow(first: number, last: number): boolean {
+    const { track, samples } = this;
+    const statedM = Math.min(this.errorM(samples[first]), this.errorM(samples[last]));
+    const widestM = WIDEST * this.radiusM;
+    if (track.distanceM(samples[first], samples[last]) > DIAMETER * widestM) return false;
+
+    const scatter = this.scatter.load(samples, first, last);
+    const { length } = scatter;
+    const radiusM = Math.min(widestM, Math.max(statedM, 2 * scatter.noiseM()));
+    const third = Math.ceil(length / 3);
+    if (betweenM(track, scatter.centre(0, third), scatter.centre(length - third)) > radiusM) return false;
+    const centre = scatter.centre();
+    let inside = 0;
+    for (let at = 0; at < length; at++) {
+      if (scatter.distanceM(centre, at) <= radiusM) inside++;
+      else if (at === 0 || at === length - 1) return false;
+    }
+    return inside >= INSIDE_SHARE * length;
+  }
+
+  /** Loads the samples of the shortest stay's time, from `end` towards `otherEnd`. */
+  private near(end: number, otherEnd: number): Scatter {
+    const direction = Math.sign(otherEnd - end);
+    let inner = end;
+    while (inner !== otherEnd && this.elapsedMs(end, inner + direction) <= this.stayMs) inner += direction;
+    return this.scatter.load(this.samples, Math.min(end, inner), Math.max(end, inner));
+  }
+
+  private stillOf(first: number, last: number): Still {
+    return { first, last, arrival: this.near(first, last).centre(), departure: this.near(last, first).centre() };
+  }
+
+  private areOne(before: Still, after: Still): boolean {
+    const { track, samples, radiusM } = this;
+    const statedM = Math.max(track.accuracyM(samples[before.last]), track.accuracyM(samples[after.first]));
+    if (betweenM(track, before.departure, after.arrival) > Math.max(SAME_PLACE * radiusM, statedM)) return false;
+    for (let sample = before.last, away = 0; sample < after.first; sample++) {
+      if (this.isTooSilent(sample)) return false;
+      const fix = samples[sample];
+      const awayM = Math.min(track.distanceFromM(before.departure, fix), track.distanceFromM(after.arrival, fix));
+      away = awayM > Math.max(EXCURSION * radiusM, 2 * track.accuracyM(fix)) ? away + 1 : 0;
+      if (away > 1 || (away > 0 && this.elapsedMs(sample - 1, sample + 1) >= this.stayMs)) return false;
+    }
+    return true;
+  }
+
+  /** A window takes in the last steps of the approach. The stay's end is the first fix that is as near as the rest. */
+  private endOf(end: number, otherEnd: number): number {
+    const { track, samples, radiusM } = this;
+    const scatter = this.near(end, otherEnd);
+    const centre = scatter.centre();
+    const nearM = Math.max(TIGHTEST * radiusM, SPREADS * scatter.spreadM(centre));
+    const direction = Math.sign(otherEnd - end);
+    let fix = samples[end];
+    const isNear = (at: number): boolean => track.distanceFromM(centre, at) <= nearM;
+    while (fix !== samples[otherEnd] && !isNear(fix)) fix += direction;
+    // The fixes that thinning passed over.
+    const outer = samples[end - direction] as number | undefined;
+    while (outer !== undefined && fix - direction !== outer && isNear(fix - direction)) fix -= direction;
+    return fix;
+  }
+}
+
+export const EDGE_RADII = EDGE;
