@@ -31,6 +31,7 @@ const GOOD_FIX_WITHIN_MS = 2 * MINUTE_MS;
 const ERRORS = 2.5;
 /** Good fixes this near each other, before and after coarse ones, show that the mover went nowhere. */
 const SAME_PLACE_M = 500;
+const AGREES_M = 150;
 
 /**
  * Marks fixes whose stated accuracy is worse than `limitM`, unless they are the only sign of where the mover was: a
@@ -48,7 +49,9 @@ export function markInaccurate(track: Track, limitM: number, marks: Uint8Array):
       const replaced =
         (before && track.elapsedMs(from - 1, fix) <= GOOD_FIX_WITHIN_MS) ||
         (after && track.elapsedMs(fix, end) <= GOOD_FIX_WITHIN_MS);
-      if (replaced || (returns && track.distanceM(from - 1, fix) <= ERRORS * track.accuracyM(fix))) marks[fix] = 1;
+      // One that agrees with the good fixes is kept: it shows that the mover was still there.
+      const offM = returns ? track.distanceM(from - 1, fix) : 0;
+      if (replaced || (offM > AGREES_M && offM <= ERRORS * track.accuracyM(fix))) marks[fix] = 1;
     }
     from = end;
   }

@@ -1,11 +1,12 @@
-// Jumps to a cell tower and back. Between sparse fixes they break no speed limit, so their shape has to tell.
+// Jumps to a cell tower or an old position, and back. Between sparse fixes they break no speed limit, so their shape
+// has to tell.
 import { speedBeside } from './jumps.js';
 import { HOUR_MS, MINUTE_MS } from './settings.js';
 import type { Track } from './track.js';
 
 const SHORTEST_M = 100;
-/** About the reach of a rural tower. */
-const LONGEST_M = 10_000;
+/** About the reach of a rural tower. A fix further off may be a real journey, if hours pass on either side of it. */
+const TOWER_M = 10_000;
 /** How many times faster than the mover the way there and the way back must be. */
 const SPEED_RATIO = 3;
 /** Fixes that scatter for longer than this are a visit. Those that repeat one position may go on for an hour. */
@@ -14,7 +15,7 @@ const LONGEST_SCATTERED_MS = 4 * MINUTE_MS;
 /** The last fix of the spike that follows `anchor`, or -1. `beforeMps` is the mover's speed up to there. */
 function endOfSpike(track: Track, anchor: number, first: number, beforeMps: number): number {
   const outM = track.distanceM(anchor, first);
-  if (outM < SHORTEST_M || outM > LONGEST_M || track.speedMps(anchor, first) < SPEED_RATIO * beforeMps) return -1;
+  if (track.speedMps(anchor, first) < SPEED_RATIO * beforeMps) return -1;
   let frozen = true;
   for (let last = first; last + 1 < track.length; last++) {
     frozen &&= track.samePosition(first, last);
@@ -22,6 +23,9 @@ function endOfSpike(track: Track, anchor: number, first: number, beforeMps: numb
     if (track.distanceM(first, last + 1) < 0.3 * outM) continue;
     const returns = track.distanceM(anchor, last + 1) < 0.6 * Math.min(outM, track.distanceM(last, last + 1));
     if (!returns || track.speedMps(last, last + 1) < SPEED_RATIO * speedBeside(track, last + 1, 1)) return -1;
+    if (outM > TOWER_M && Math.min(track.elapsedMs(anchor, first), track.elapsedMs(last, last + 1)) >= HOUR_MS / 2) {
+      return -1;
+    }
     // A tracker that repeats its position wherever it stands makes a real visit look frozen too.
     const repeatsAnyway =
       (anchor > 0 && track.samePosition(anchor - 1, anchor)) ||
@@ -41,5 +45,35 @@ export function markSpikes(track: Track, marks: Uint8Array): void {
     }
     before = anchor;
     anchor = next;
+  }
+}
+
+/** A recurring position is looked for among this many fixes on either side, within this time. */
+const AROUND = { fixes: 16, ms: 3 * HOUR_MS };
+
+/** Whether the position of a run comes again nearby, while most fixes are elsewhere. */
+function recursAmongOthers(track: Track, first: number, last: number): boolean {
+  let [same, others, comesAgain] = [last - first + 1, 0, false];
+  for (let fix = Math.max(0, first - AROUND.fixes); fix < Math.min(track.length, last + 1 + AROUND.fixes); fix++) {
+    if ((fix >= first && fix <= last) || Math.abs(track.elapsedMs(first, fix)) > AROUND.ms) continue;
+    if (track.samePosition(first, fix)) [same, comesAgain] = [same + 1, true];
+    else others++;
+  }
+  return comesAgain && same <= others + 1;
+}
+
+/** Marks jumps to a position that comes again to the last digit, which a measurement never does. */
+export function markRecurring(track: Track, marks: Uint8Array): void {
+  for (let first = 1, last = 1; first + 1 < track.length; first = ++last) {
+    const outM = track.distanceM(first - 1, first);
+    if (outM < 2 * SHORTEST_M) continue;
+    while (last + 1 < track.length && track.samePosition(first, last + 1)) last++;
+    if (last + 1 === track.length || track.elapsedMs(first, last) > HOUR_MS) continue;
+    const backM = track.distanceM(last, last + 1);
+    const isDetour = backM >= 2 * SHORTEST_M && outM + backM > 2 * track.distanceM(first - 1, last + 1);
+    // A shuttle, too, comes back to where it was, but at its usual speed.
+    const besideMps = Math.max(speedBeside(track, first - 1, -1), speedBeside(track, last + 1, 1));
+    const isSudden = Math.max(track.speedMps(first - 1, first), track.speedMps(last, last + 1)) > 1.5 * besideMps;
+    if (isDetour && isSudden && recursAmongOthers(track, first, last)) marks.fill(1, first, last + 1);
   }
 }

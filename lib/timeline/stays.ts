@@ -6,32 +6,35 @@ import { betweenM, Scatter } from './scatter.js';
 import { HOUR_MS, MINUTE_MS, type Thresholds } from './settings.js';
 import type { Offset, Span, Track } from './track.js';
 
-const P = (name: string, value: number): number => Number(process.env[name] ?? value);
-
 /** Dense fixes are thinned to this many for the shortest stay. */
 const SAMPLES_A_WINDOW = 20;
 /** The share of a window's fixes that must lie within the radius. */
-const INSIDE_SHARE = P('INSIDE', 0.8);
+const INSIDE_SHARE = 0.8;
 
 // Distances, in radii of a stay.
 /** Noise widens the radius up to this. */
-const WIDEST = P('WIDEST', 3);
+const WIDEST = 3;
 /** Two fixes this far apart can be in one place. */
 const DIAMETER = 2;
-/** A sleeping phone notices that it has left only some way off, and a receiver takes minutes to start. */
-const LATE_START = P('LATE', 10);
+/** A sleeping phone notices that it has left only some way off, and a receiver takes minutes to start. It is twice this if the mover was seen to stop. */
+const LATE_START = 10;
 /** Stays whose centres are this near are one, unless the mover goes `EXCURSION` away in between. */
-const SAME_PLACE = P('SAME', 2.5);
-const EXCURSION = P('EXC', 4);
-/** The tightest that a stay's ends are placed. */
-const TIGHTEST = P('TIGHT', 0.3);
-const SPREADS = P('SPREADS', 2.5);
+const SAME_PLACE = 3.5;
+const EXCURSION = 5;
+/** A stay's ends are placed no tighter than this. */
+const TIGHTEST = 0.2;
+/** Otherwise they are placed within this many times the fixes' median distance from the centre. */
+const SPREADS = 2;
 /** Next to a silence, this share of the shortest stay shows that the mover had stopped. */
-const LINGER_SHARE = P('LINGER', 0.3);
-const EDGE = P('EDGE', 2);
+const LINGER_SHARE = 0.3;
 
 /** How the allowance for a late start grows with the silence before it. */
 const LATE_START_MPS = 0.25;
+
+/** Steady motion for this share of the shortest stay is travel, even if it is only round the block. */
+const STEADY_SHARE = 0.6;
+const STEADY_STEPS = 3;
+const WALK_MPS = 0.8;
 
 /** Positions in the samples, and the centres of the first and the last few minutes. */
 interface Still {
@@ -89,21 +92,31 @@ export class StayFinder {
     return this.elapsedMs(sample, sample + 1) > this.thresholds.maxSilenceHours * HOUR_MS;
   }
 
+  /** The last sample of the window that starts at `first`, if the mover is still in it. */
+  private stillUntil(first: number): number | undefined {
+    const { length } = this.samples;
+    let last = first + 1;
+    while (last < length && this.elapsedMs(first, last) < this.stayMs) last++;
+    if (last >= length || this.isTooSilent(last - 1)) return undefined;
+    return (last === first + 1 ? this.isStillStep(first) : this.isStillWindow(first, last)) ? last : undefined;
+  }
+
   /** The runs of samples that still windows cover. */
   private *stills(): Generator<Still> {
     let [start, end] = [-1, -1];
-    for (let first = 0, last = 1; first + 1 < this.samples.length; first++) {
-      while (last + 1 < this.samples.length && (last <= first || this.elapsedMs(first, last) < this.stayMs)) last++;
-      if (this.elapsedMs(first, last) < this.stayMs) break;
-      if (last <= end || this.isTooSilent(last - 1)) continue;
+    for (let first = 0, tried = -1; first < this.samples.length; first++) {
+      // If the window after the last still one is still too, those between add nothing.
+      const leap = first < end && tried !== end ? this.stillUntil((tried = end)) : undefined;
+      if (leap !== undefined) first = end;
+      const last = leap ?? this.stillUntil(first);
+      if (last === undefined) continue;
       const oneStep = last === first + 1;
-      if (!(oneStep ? this.isStillStep(first) : this.isStillWindow(first, last))) continue;
       const from = oneStep ? this.lingersTo(first, -1) : first;
       if (from > end) {
         if (start >= 0) yield this.stillOf(start, end);
         start = from;
       }
-      end = oneStep ? this.lingersTo(last, 1) : last;
+      end = Math.max(end, oneStep ? this.lingersTo(last, 1) : last);
     }
     if (start >= 0) yield this.stillOf(start, end);
   }
@@ -145,8 +158,9 @@ export class StayFinder {
     const [from, to] = [this.samples[sample], this.samples[sample + 1]];
     let allowedM = this.errorM(from) + this.errorM(to);
     if (isSilence(track, from, this.thresholds)) {
+      const hadStopped = this.lingersTo(sample, -1) < sample;
       const lateM = DIAMETER * radiusM + (LATE_START_MPS * (track.elapsedMs(from, to) - this.stayMs)) / 1000;
-      allowedM = Math.max(allowedM, Math.min(lateM, LATE_START * radiusM));
+      allowedM = Math.max(allowedM, Math.min(lateM, (hadStopped ? 2 : 1) * LATE_START * radiusM));
     }
     return track.distanceM(from, to) <= allowedM;
   }
@@ -194,7 +208,25 @@ export class StayFinder {
       away = awayM > Math.max(EXCURSION * radiusM, 2 * track.accuracyM(fix)) ? away + 1 : 0;
       if (away > 1 || (away > 0 && this.elapsedMs(sample - 1, sample + 1) >= this.stayMs)) return false;
     }
-    return true;
+    return this.steadyMs(before.last, after.first) < STEADY_SHARE * this.stayMs;
+  }
+
+  /** How long the mover keeps going one way at a walk or faster. Drift is slower, and a hop is all in one step. */
+  private steadyMs(first: number, last: number): number {
+    const { track, samples } = this;
+    let totalMs = 0;
+    for (let from = first; from + STEADY_STEPS <= last; from++) {
+      let [pathM, longestM] = [0, 0];
+      for (let at = from; at < from + STEADY_STEPS; at++) {
+        const stepM = track.distanceM(samples[at], samples[at + 1]);
+        [pathM, longestM] = [pathM + stepM, Math.max(longestM, stepM)];
+      }
+      const [a, b] = [samples[from], samples[from + STEADY_STEPS]];
+      const steady =
+        track.speedMps(a, b) >= WALK_MPS && track.distanceM(a, b) >= 0.7 * pathM && longestM <= 0.6 * pathM;
+      if (steady) totalMs += this.elapsedMs(from, from + 1);
+    }
+    return totalMs;
   }
 
   /** A window takes in the last steps of the approach. The stay's end is the first fix that is as near as the rest. */
@@ -213,5 +245,3 @@ export class StayFinder {
     return fix;
   }
 }
-
-export const EDGE_RADII = EDGE;

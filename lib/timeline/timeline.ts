@@ -4,7 +4,7 @@ import { cleanTrack, type CleanTrack } from './clean.js';
 import { isLongGap, isSilence } from './gaps.js';
 import { measurePath } from './path.js';
 import { MINUTE_MS, type Thresholds } from './settings.js';
-import { EDGE_RADII, StayFinder } from './stays.js';
+import { StayFinder } from './stays.js';
 import type { Span, Track } from './track.js';
 
 /** A stretch of a log. It shares its first fix with the episode before it, and its last with the one after. */
@@ -64,8 +64,15 @@ function cut({ track, landings }: CleanTrack, stays: readonly Span[], thresholds
 /** Faster than this from one stay to the next, with under a minute to do it in, is the position flipping. */
 const FLIP_MPS = 25;
 
+/** Between a stay and a gap or an end of the log, travel must reach this many radii from the stay. */
+const EDGE_RADII = 2;
+
 /** Travel that goes nowhere is noise. It joins the stay beside it, or else the gap. */
-function absorbNoise(track: Track, episodes: readonly Episode[], radiusM: number): Episode[] {
+function absorbNoise(
+  track: Track,
+  episodes: readonly Episode[],
+  { stayRadiusM: radiusM, gapMinutes }: Thresholds,
+): Episode[] {
   const kindOf = (episode: Episode, at: number): Episode['kind'] => {
     if (episode.kind !== 'travel') return episode.kind;
     const { from, to } = episode;
@@ -75,6 +82,8 @@ function absorbNoise(track: Track, episodes: readonly Episode[], radiusM: number
       const seconds = track.elapsedMs(from, to) / 1000;
       return seconds < 60 && track.speedMps(from, to) > Math.min(FLIP_MPS, 2 + seconds / 2) ? 'gap' : 'travel';
     }
+    // One long step from a fix that nothing else bears out.
+    if (to === from + 1 && episodes.length > 1 && track.elapsedMs(from, to) >= gapMinutes * MINUTE_MS) return 'gap';
     const reach = reachM(track, beforeStay ? to : from, episode);
     if (afterStay || beforeStay) return reach > EDGE_RADII * radiusM ? 'travel' : 'stay';
     return reach > radiusM ? 'travel' : episodes.length > 1 ? 'gap' : 'idle';
@@ -149,7 +158,7 @@ export function timelineOf(
   const unusable = whyUnusable(points, trace, track);
   if (unusable) return { track, episodes: [], stepM, unusable };
   const finder = new StayFinder(track, thresholds);
-  const parts = absorbNoise(track, cut(clean, finder.find(), thresholds), thresholds.stayRadiusM);
+  const parts = absorbNoise(track, cut(clean, finder.find(), thresholds), thresholds);
   const episodes = withTrips(track, withIdleEnds(track, parts, finder, thresholds), thresholds);
   for (const episode of episodes) if (episode.kind === 'travel') measurePath(track, episode, stepM);
   return { track, episodes, stepM };
