@@ -3,6 +3,8 @@
 /** The class of every leg where modes were not asked for. */
 export const ANY_MODE = 'travel';
 export const UNKNOWN_MODE = 'unknown';
+/** Stands for the main mode of a trip that has gaps and no legs. */
+export const UNOBSERVED_MODE = 'unobserved';
 
 export type Role = 'home' | 'work';
 

@@ -3,7 +3,15 @@ import type { Diary, MoverTable } from '../diary/diary.js';
 import { idsOf, type TraceBatch } from '../traces/batch.js';
 import { pointsOf } from '../traces/points.js';
 import { columnNamed, type PointsColumn, type Table, type Value, type ValueColumn } from '../traces/table.js';
-import { ANY_MODE, UNKNOWN_MODE, type Anchor, type Day, type Item, type ModeTotal, type Role } from './diary-data.js';
+import {
+  ANY_MODE,
+  UNOBSERVED_MODE,
+  type Anchor,
+  type Day,
+  type Item,
+  type ModeTotal,
+  type Role,
+} from './diary-data.js';
 
 /** An item, and its line before any thinning. */
 export interface Drawn {
@@ -61,7 +69,7 @@ function placesOf(row: Row, ...prefixes: string[]): Pick<Drawn, 'x' | 'y'> {
 }
 
 const modeOf = (row: Row, column: string, modes: boolean): string =>
-  modes ? (row.get<string | undefined>(column) ?? UNKNOWN_MODE) : ANY_MODE;
+  modes ? (row.get<string | undefined>(column) ?? UNOBSERVED_MODE) : ANY_MODE;
 
 export function stayOf(row: Row): Drawn {
   const [location, role] = [row.get('location'), row.get<Role>('role')];

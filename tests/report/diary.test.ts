@@ -57,11 +57,11 @@ test('what spans midnight is on each of its days, and days wholly in a gap count
   expect(days).toEqual([
     ['Home, 00:00 – 23:50, 23 h 50 min, stay', 'car, 23:50 – 15 May 00:10, 5 km · 20 min, trip 1 · 90% sure'],
     [
-      'car, 14 May 23:50 – 00:10, 5 km · 20 min, trip 1 · 90% sure',
+      'car, 14 May 23:50 – 15 May 00:10, 5 km · 20 min, trip 1 · 90% sure',
       'Gap, 00:10 – 17 May 00:10, 48 h 0 min, no fixes, 3 km apart',
     ],
     [
-      'Gap, 15 May 00:10 – 00:10, 48 h 0 min, no fixes, 3 km apart',
+      'Gap, 15 May 00:10 – 17 May 00:10, 48 h 0 min, no fixes, 3 km apart',
       'Location 3, 00:10 – 01:00, 50 min, stay',
       'After the log, 01:00 – 24:00, 23 h 0 min',
     ],
@@ -81,6 +81,16 @@ test('hidden time is told from time outside the log', async () => {
     'Hidden 08:10 – 09:00',
     'After the log 09:00 – 24:00',
   ]);
+});
+
+test('idle time is never called hidden, unless the tables cannot tell them apart', async () => {
+  const steps: Step[] = [
+    ['idle', 3],
+    ['walk', 10, 800],
+  ];
+  const namesOf = async (all: Step[]) => (await daysOf(all)).days[0].map((text) => text.split(', ')[0]);
+  expect(await namesOf(steps)).toEqual(['Idle', 'walk', 'After the log']);
+  expect(await namesOf([...steps, ['hidden', 50]])).toEqual(['Hidden or idle', 'walk', 'Hidden', 'After the log']);
 });
 
 test('where the clocks change, an hour is missing or comes twice, and times carry their offsets', () => {

@@ -6,7 +6,7 @@ import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import type { Page } from 'playwright-core';
 import { saveModel } from '../../lib/model/store.js';
-import { COLOURS, GREY } from '../../lib/report/page/palette.js';
+import { COLOURS, GREY, pensOf } from '../../lib/report/page/palette.js';
 import { settled } from '../support/chromium.js';
 import { ROOT, rowsOf, scratchFolder } from '../support/cli.js';
 import { describeInChromium, inkOf, listedIds, pageDataOf, rowsOfTable } from '../support/report.js';
@@ -151,7 +151,12 @@ describeInChromium('the map of a report', (open) => {
     const { traces, results } = pageDataOf(report);
     expect(rows.length).toBeGreaterThan(traces.length);
     expect(traces.flatMap(({ id, legs }) => legs.map((leg) => [id, leg.class, leg.distanceM, leg.durationMs]))).toEqual(
-      rows.map((row) => [row.id, row.pred_modality, expect.closeTo(row.distance_m, 1), row.end - row.start]),
+      rows.map((row) => [
+        row.id,
+        row.na_reason === 'gap' ? 'gap' : row.pred_modality,
+        expect.closeTo(row.distance_m, 1),
+        row.end - row.start,
+      ]),
     );
     const walked = rows.filter((row) => row.pred_modality === 'walk');
     expect(results!.totals[0]).toEqual({
@@ -172,6 +177,25 @@ describeInChromium('the map of a report', (open) => {
     await page.locator('.legend').getByRole('button', { name: 'walk' }).click();
     expect(await inkOf(page, WALK, 'chosen')).toBeNull();
     expect(await page.locator('.details h3').innerText()).toBe(id);
+  });
+
+  test("segment's stays and gaps are drawn apart from travel, and have no share and no speed", async () => {
+    const [input, report] = [join(folder, 'broken.jsonl'), join(folder, 'broken.html')];
+    const drive = northward(301, 20);
+    const [x, y, , ms] = drive.at(-1)!;
+    const stay = Array.from({ length: 61 }, (_, minute) => [x + 0.2, y, null, ms + 60_000 * (120 + minute)]);
+    writeFileSync(input, toLines([{ id: 'log', coordinates: [...drive, ...stay] }]));
+    await rowsOf(['segment', input, '--threads', '1', '--report', report]);
+    const { page } = await open(report);
+    expect(await rowsOfTable(page, 'totals')).toEqual([
+      [expect.any(String), '1', '6 km', '5 min', '72 km/h'],
+      ['still', '1', '–', '1 h 0 min', '–'],
+      ['gap', '1', '–', '2 h 0 min', '–'],
+    ]);
+    expect(await page.locator('#totals .bar .muted').allTextContents()).toEqual(['100%', '100%']);
+    expect((await inkOf(page, pensOf([]).get('gap')!.colour, 'chosen'))!.width).toBeGreaterThan(200);
+    await page.locator('.timeline .u-over').hover();
+    expect(await page.locator('.readout').textContent()).toMatch(/UTC(gap|still)$/);
   });
 
   test('a large input is thinned, the page says so, and the list reaches its end', async () => {
@@ -269,6 +293,14 @@ describeInChromium('the map of a report', (open) => {
       expect(requests.filter((url) => !url.startsWith(`${origin}/tiles/`))).toEqual([]);
       expect(await page.locator('.credit').innerText()).toBe('<i>Our</i> survey');
       expect(await page.locator('footer').innerText()).toContain('The base map comes from 127.0.0.1');
+
+      const diary = join(folder, 'tiled-diary.html');
+      await rowsOf(['diary', join(ROOT, 'examples/week.csv'), '--no-modes', '--report', diary, ...flags]);
+      const days = await open(diary);
+      await days.page.getByRole('button', { name: 'Next day' }).click();
+      await days.page.waitForSelector('.leaflet-tile-loaded');
+      await days.page.waitForSelector('.leaflet-tile:not(.leaflet-tile-loaded)', { state: 'detached' });
+      expect(await days.page.locator('.credit').count()).toBe(1);
     } finally {
       server.close().closeAllConnections();
     }

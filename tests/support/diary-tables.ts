@@ -9,7 +9,7 @@ import type { Table } from '../../lib/traces/table.js';
 export const MIDNIGHT = Date.parse('2024-05-14T00:00:00+02:00');
 const [MINUTE_MS, DAY_MS] = [60_000, 86_400_000];
 
-/** `home`, `work`, `stay`, `gap`, `hidden` or a mode; how long it lasts; and how far east and north it goes. */
+/** `home`, `work`, `stay`, `gap`, `idle`, `hidden` or a mode; how long it lasts; and how far east and north it goes. */
 export type Step = readonly [what: string, minutes: number, eastM?: number, northM?: number];
 
 export interface Plan {
@@ -50,8 +50,15 @@ export function diaryOf(plans: readonly Plan[]): Diary {
         { id, start, end, start_local: local(start), end_local: local(end) },
         Math.hypot(eastM, northM),
       ];
-      const use = { home: 'still_s', work: 'still_s', stay: 'still_s', gap: 'gap_s', hidden: 'hidden_s' }[what];
-      if (use === 'still_s') {
+      const use = {
+        home: 'still_s',
+        work: 'still_s',
+        stay: 'still_s',
+        idle: 'still_s',
+        gap: 'gap_s',
+        hidden: 'hidden_s',
+      }[what];
+      if (use === 'still_s' && what !== 'idle') {
         const [role, location] = what === 'stay' ? [null, ++places] : [what, what === 'home' ? 1 : 2];
         rows.stays.push({ ...common, lon, lat, activity: minutes >= 15, location, role });
         if (role && !roles.has(role)) rows.locations.push({ id, location, lon, lat, role });

@@ -1,5 +1,5 @@
 import { GAP, STILL, type PageData } from '../data.js';
-import { UNKNOWN_MODE } from '../diary-data.js';
+import { UNKNOWN_MODE, UNOBSERVED_MODE } from '../diary-data.js';
 import { span, styled } from './dom.js';
 import { unitsOf, type Units } from './format.js';
 import { GREY, pensOf, type Pen } from './palette.js';
@@ -20,7 +20,7 @@ export class Look {
     this.units = unitsOf(planar);
     this.pens = pensOf(classes);
     // In a diary, dashed grey is a gap and nothing else.
-    if (diary) this.pens.set(UNKNOWN_MODE, { colour: GREY, dash: [] });
+    if (diary) this.pens.set(UNKNOWN_MODE, { colour: GREY, dash: [] }).set(UNOBSERVED_MODE, this.pen(GAP));
   }
 
   /** False for the stays and gaps among legs. A whole trace may have any class of its model, `still` too. */

@@ -47,8 +47,8 @@ export function totalsCard({ row, totals }: Results, look: Look): HTMLElement {
     ]);
   const explanation =
     others.length > 0
-      ? 'Over every point of the input. The shares are of travel: stays (still) and gaps are no part of them.'
-      : `Over every point of the input. Time runs from the start of each ${row} to its end, stops included.`;
+      ? 'Over the whole input. The shares are of travel: stays (still) and gaps are no part of them.'
+      : `Over the whole input. Time runs from the start of each ${row} to its end, stops included.`;
   return card(
     'totals',
     'Distance and time by mode',

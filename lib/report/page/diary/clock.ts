@@ -30,22 +30,23 @@ function offsetText(offsetMin: number): string {
 /** `08:05`. */
 export const clockText = (ms: number, offsetMin: number): string => instant(ms + offsetMin * MINUTE_MS).slice(-8, -3);
 
-/** With the date where it is another day's, and with the offset where the day has more than one. */
-function momentText(ms: number, offsetMin: number, day: Day): string {
-  if (ms === day.end) return '24:00';
-  const [date] = instant(ms + offsetMin * MINUTE_MS).split(' ');
-  const words = dateWords(date).slice(1, date.slice(0, 4) === day.date.slice(0, 4) ? 3 : 4);
+const dateAt = (ms: number, offsetMin: number): string => instant(ms + offsetMin * MINUTE_MS).split(' ')[0];
+
+/** With the offset where it is not the day's only one. */
+function momentText(ms: number, offsetMin: number, day: Day, dated: boolean): string {
+  const date = dateAt(ms, offsetMin);
+  const words = dated ? dateWords(date).slice(1, date.slice(0, 4) === day.date.slice(0, 4) ? 3 : 4) : [];
   const usual = offsetsOf(day).every((each) => each === offsetMin);
-  return [
-    ...(date === day.date ? [] : words),
-    clockText(ms, offsetMin),
-    ...(usual ? [] : [offsetText(offsetMin)]),
-  ].join(' ');
+  return [...words, clockText(ms, offsetMin), ...(usual ? [] : [offsetText(offsetMin)])].join(' ');
 }
 
-/** `13 May 18:02 – 07:45`, as seen from `day`. */
-export const spanText = ({ start, end, offsetsMin }: Span, day: Day): string =>
-  `${momentText(start, offsetsMin[0], day)} – ${momentText(end, offsetsMin[1], day)}`;
+/** As seen from `day`: `07:45 – 08:10`, `18:02 – 15 May 07:45` or `13 May 18:02 – 14 May 07:45`. */
+export function spanText({ start, end, offsetsMin: [startMin, endMin] }: Span, day: Day): string {
+  const startDated = dateAt(start, startMin) !== day.date;
+  const endDated = startDated || dateAt(end, endMin) !== day.date;
+  const endText = end === day.end && !startDated ? '24:00' : momentText(end, endMin, day, endDated);
+  return `${momentText(start, startMin, day, startDated)} – ${endText}`;
+}
 
 function clockOf(day: Day): (ms: number) => string {
   const [offsetMin] = offsetsOf(day);

@@ -63,7 +63,12 @@ export class DayMap {
   mark(position: number): void {
     this.chosen = position;
     this.map.choose(this.entries[position]?.kind === 'stay' ? undefined : this.shapes[position]);
-    this.map.showPins([...this.unvisited, ...this.locationPins()]);
+    const pins = [...this.unvisited, ...this.locationPins()];
+    const named = pins.filter(({ content }) => content.matches('.is-home, .is-work'));
+    // Two names face away from each other, so that both can be read when the places are close.
+    if (named.length === 2)
+      named.sort((a, b) => b.shape.path.y[0] - a.shape.path.y[0])[0].content.classList.add('southern');
+    this.map.showPins(pins);
   }
 
   /** Fits the chosen entry, a stay with the legs to and from it; or else the day, less the far ends of its gaps. */

@@ -11,7 +11,23 @@ const MOST_EMPTY_BARS = 3;
 
 const lengthS = ({ start, end }: Day): number => (end - start) / 1000;
 
-export const observedText = (day: Day): string => percent(day.observedS / lengthS(day));
+const observedShare = (day: Day): number => day.observedS / lengthS(day);
+
+/** `6% observed, 94% hidden`. */
+export const observedText = (day: Day): string =>
+  `${percent(observedShare(day))} observed` +
+  (day.hiddenS > 0 ? `, ${percent(day.hiddenS / lengthS(day))} hidden` : '');
+
+/** The day to open on: the first with trips that is mostly in the log, or else the nearest to that. */
+export function firstTellingDay(days: readonly Day[]): number {
+  const full = days.findIndex((day) => day.trips > 0 && day.observedS + day.hiddenS > lengthS(day) / 2);
+  return full >= 0
+    ? full
+    : Math.max(
+        0,
+        days.findIndex(({ trips }) => trips > 0),
+      );
+}
 
 function emptyDays(days: number): HTMLElement[] {
   const title = `${counted(days, 'day')} with no fixes`;
@@ -23,8 +39,8 @@ function emptyDays(days: number): HTMLElement[] {
 
 function barOf(day: Day, caption: string): HTMLElement {
   const parts = TIME_USES.map((use) => styled(span(`use ${use}`), { height: `${(100 * day[use]) / lengthS(day)}%` }));
-  const text = `${dateText(day.date)}, ${observedText(day)} observed, ${counted(day.trips, 'trip')}`;
-  const bar = div('day', div('column', ...parts, span('share', observedText(day))), span('date', caption));
+  const text = `${dateText(day.date)}, ${observedText(day)}, ${counted(day.trips, 'trip')}`;
+  const bar = div('day', div('column', ...parts, span('share', percent(observedShare(day)))), span('date', caption));
   return Object.assign(bar, { title: text, ariaLabel: text });
 }
 

@@ -7,11 +7,11 @@ import { offsetsOf, spanText, type Span } from './clock.js';
 
 export const ROLE_NAMES: Record<Role, string> = { home: 'Home', work: 'Work' };
 /** Less time than this between two items is not worth an entry. */
-const LEAST_HOLE_MS = 1000;
+const LEAST_HOLE_MS = 60_000;
 
 export interface Entry extends Span {
-  /** The last two are time that no item covers. */
-  readonly kind: Item['kind'] | 'hidden' | 'outside';
+  /** The last three are time that no item covers. */
+  readonly kind: Item['kind'] | 'idle' | 'hidden' | 'outside';
   readonly name: string;
   /** The class whose pen draws it. */
   readonly class: string;
@@ -43,19 +43,28 @@ function wordsOf(item: Item, units: Units): Pick<Entry, 'name' | 'class' | 'exte
   return { name, class: STILL, extent: lasted, remark: item.brief ? 'short stay' : 'stay' };
 }
 
-/** What lies between the end of one entry and the start of the next: hidden time, or time outside the log. */
+type HoleWords = Pick<Entry, 'kind' | 'name' | 'remark'>;
+
+/** Within the log, time with no item is hidden, or else idle: standing still for less than a stay. */
+function innerHole(lengthMs: number, { items }: Mover, day: Day): HoleWords {
+  if (day.hiddenS === 0) return { kind: 'idle', name: 'Idle', remark: 'too short for a stay' };
+  const overlapMs = ({ start, end }: Item): number => Math.max(0, Math.min(end, day.end) - Math.max(start, day.start));
+  const idleMs = items.reduce((left, item) => left - (item.kind === 'stay' ? overlapMs(item) : 0), 1000 * day.stillS);
+  return lengthMs > idleMs + 1000
+    ? { kind: 'hidden', name: 'Hidden', remark: 'removed for privacy' }
+    : { kind: 'hidden', name: 'Hidden or idle', remark: '' };
+}
+
+/** What lies between the end of one entry and the start of the next, cut where the log starts and ends. */
 function holesOf(between: Span, mover: Mover, day: Day): Entry[] {
   const within = (ms: number): number => Math.max(between.start, Math.min(between.end, ms));
   const borders = [between.start, within(mover.start ?? between.start), within(mover.end ?? between.end), between.end];
-  return [0, 1, 2].flatMap((part): Entry[] => {
+  return ['Before the log', undefined, 'After the log'].flatMap((name, part): Entry[] => {
     const [start, end] = borders.slice(part);
     if (end - start < LEAST_HOLE_MS) return [];
     const offsetAt = (ms: number): number => between.offsetsMin[ms === between.start ? 0 : 1];
     const span = { start, end, offsetsMin: [offsetAt(start), offsetAt(end)] as const };
-    const words =
-      part === 1 && day.hiddenS > 0
-        ? ({ kind: 'hidden', name: 'Hidden', remark: 'removed for privacy' } as const)
-        : ({ kind: 'outside', name: ['Before the log', 'Not in the log', 'After the log'][part], remark: '' } as const);
+    const words: HoleWords = name ? { kind: 'outside', name, remark: '' } : innerHole(end - start, mover, day);
     const path = mapColumns(() => new Float64Array());
     return [{ ...span, ...words, class: GAP, times: spanText(span, day), extent: duration(end - start), path }];
   });

@@ -6,7 +6,7 @@ import { Listbox } from '../listbox.js';
 import type { Look } from '../look.js';
 import { planarScale } from '../scene.js';
 import { DayMap } from './day-map.js';
-import { DayBars } from './days.js';
+import { DayBars, firstTellingDay } from './days.js';
 import { describe, entriesOf, type Entry } from './entries.js';
 import { DayPicker, MoverPicker, nameOf } from './pickers.js';
 import { splitCard, useKeys } from './split.js';
@@ -79,8 +79,8 @@ export class DiaryExplorer {
     this.bars.showDays(days);
     if (days.length === 0) return;
     // Movers are easier to compare on one date.
-    const wanted = [days.findIndex(({ date }) => date === dateBefore), days.findIndex(({ trips }) => trips > 0)];
-    this.showDay(wanted.find((day) => day >= 0) ?? 0);
+    const same = days.findIndex(({ date }) => date === dateBefore);
+    this.showDay(same >= 0 ? same : firstTellingDay(days));
   }
 
   private showDay(at: number): void {

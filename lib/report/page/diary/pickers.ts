@@ -93,6 +93,6 @@ export class DayPicker {
     this.steps[1].ariaDisabled = String(at === this.days.length - 1);
     this.zone.textContent = `${lengthMs === DAY_MS ? 'Day' : `Day of ${lengthMs / HOUR_MS} hours`}, in ${day.zone}`;
     const travel = `${counted(day.trips, 'trip')} · ${this.units.distance(day.distanceM)}`;
-    this.facts.textContent = `${travel} · ${observedText(day)} observed`;
+    this.facts.textContent = `${travel} · ${observedText(day)}`;
   }
 }

@@ -59,7 +59,7 @@ export class Strip {
 
   private block(entry: Entry): HTMLElement {
     const [from, to] = [this.shareAt(entry.start), this.shareAt(entry.end)];
-    const label = entry.kind !== 'leg' && span('label', span('name', entry.name), span('when', entry.times));
+    const label = span('label', span('name', entry.name), span('when', entry.times));
     const block = Object.assign(div('block', label), { title: describe(entry), ariaLabel: describe(entry) });
     return styled(painted(block, entry, this.look), { left: `${100 * from}%`, width: `${100 * (to - from)}%` });
   }
