@@ -1,7 +1,8 @@
 // Travel as a model should see it. Its clock ticks through stays, so they are cut out, and it is given a bounded
 // stretch at a time.
-import { HOUR_MS } from '../timeline/settings.js';
-import type { Span, Track } from '../timeline/track.js';
+import { DEFAULT_THRESHOLDS, HOUR_MS } from '../timeline/settings.js';
+import { StayFinder } from '../timeline/stays.js';
+import { Track, type Span } from '../timeline/track.js';
 import type { TraceWriter } from './rewrite.js';
 import { clockS } from './steps.js';
 
@@ -9,6 +10,22 @@ import { clockS } from './steps.js';
 const SHORTEST_HALT_MS = 10_000;
 const STROLL_MPS = 1;
 const MOST_FIXES = 200_000;
+
+/** A longer halt is cut out like a stay: a model takes one in a drive for a station. */
+const HALTS = { ...DEFAULT_THRESHOLDS, stayMinutes: 2.5, stayRadiusM: 15 };
+
+/** The parts of `span` between its long halts. */
+export function betweenHalts(track: Track, span: Span): Span[] {
+  const part = new Track(track.points, track.indexes.subarray(span.from, span.to + 1));
+  const spans: Span[] = [];
+  let from = span.from;
+  for (const halt of new StayFinder(part, HALTS).find()) {
+    spans.push({ from, to: span.from + halt.from });
+    from = span.from + halt.to;
+  }
+  const moving = [...spans, { from, to: span.to }].filter((it) => track.elapsedMs(it.from, it.to) > 0);
+  return moving.length > 0 ? moving : [span];
+}
 
 export interface Stretch {
   readonly spans: readonly Span[];

@@ -2,12 +2,12 @@
 import * as z from 'zod/mini';
 import { defineStage } from '../pipeline/define.js';
 import { cleanTrack } from '../timeline/clean.js';
-import { thresholdsSchema, type Thresholds } from '../timeline/settings.js';
-import { isActivity, timelineOf, type Timeline } from '../timeline/timeline.js';
+import { HOUR_MS, thresholdsSchema } from '../timeline/settings.js';
+import { timelineOf, type Timeline } from '../timeline/timeline.js';
 import type { Span } from '../timeline/track.js';
 import type { TraceBatch } from '../traces/batch.js';
 import { TraceWriter } from './rewrite.js';
-import { sampleOf, splice } from './splice.js';
+import { betweenHalts, sampleOf, splice } from './splice.js';
 
 export interface EmptiedBatch extends TraceBatch {
   /** For each trace, why cleaning left nothing to score, if it did. */
@@ -37,17 +37,23 @@ export const dropFaults = defineStage(
     },
 );
 
-/** What lies between the stays. With no travel it is the whole trace, unless the mover plainly stayed put. */
-function betweenStays({ track, episodes }: Timeline, thresholds: Thresholds): Span[] {
+/** People call a while in a shop or a park a walk, so only a trace this long that goes nowhere is refused a class. */
+const NO_TRAVEL_MS = HOUR_MS;
+
+/** What lies between the stays and long halts. */
+function betweenStays({ track, episodes }: Timeline): Span[] {
+  if (episodes.length === 0) return [];
   if (episodes.every(({ kind }) => kind !== 'travel')) {
-    const stayedPut = episodes.some((episode) => isActivity(track, episode, thresholds));
-    return stayedPut || episodes.length === 0 ? [] : [{ from: 0, to: track.length - 1 }];
+    const stayedPut = episodes.some(
+      ({ kind, from, to }) => kind === 'stay' && track.elapsedMs(from, to) >= NO_TRAVEL_MS,
+    );
+    return stayedPut ? [] : [{ from: 0, to: track.length - 1 }];
   }
   const spans: Span[] = [];
   for (const { kind, from, to } of episodes) {
     if (kind !== 'stay') spans.push({ from: spans.at(-1)?.to === from ? spans.pop()!.from : from, to });
   }
-  return spans;
+  return spans.flatMap((span) => betweenHalts(track, span));
 }
 
 /** Cuts the stays out of each trace, for a model whose classes are all ways of travelling. */
@@ -59,7 +65,7 @@ export const travelOnly = defineStage(
       const out = writerFor(batch);
       const reasons = Array.from({ length: batch.rows.length }, (_, trace) => {
         const timeline = timelineOf(batch.points, trace, thresholds, context);
-        const spans = betweenStays(timeline, thresholds);
+        const spans = betweenStays(timeline);
         splice(timeline.track, sampleOf(timeline.track, spans), out);
         out.endTrace();
         return spans.length > 0 ? undefined : (timeline.unusable ?? 'no travel');

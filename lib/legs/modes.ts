@@ -1,7 +1,7 @@
 // Cuts the travel of timelines into legs. A trip is scored by itself, so its legs depend on nothing outside it.
 import * as z from 'zod/mini';
 import { TraceWriter } from '../features/rewrite.js';
-import { splice, stretchesOf, type Stretch } from '../features/splice.js';
+import { betweenHalts, splice, stretchesOf, type Stretch } from '../features/splice.js';
 import { InputError } from '../errors.js';
 import { checkMinConfidence } from '../model/classify.js';
 import type { Model, PointScores } from '../model/model.js';
@@ -10,8 +10,7 @@ import { gather } from '../pipeline/gather.js';
 import { eachOf, identity, type Transformer } from '../pipeline/transformer.js';
 import type { CutBatch } from '../timeline/cut-logs.js';
 import { HOUR_MS } from '../timeline/settings.js';
-import type { Episode } from '../timeline/timeline.js';
-import type { Span } from '../timeline/track.js';
+import { tripsOf } from '../timeline/timeline.js';
 import type { TraceBatch } from '../traces/batch.js';
 import { legsOfTravel, type ScoredRun } from './tidy.js';
 
@@ -24,22 +23,12 @@ interface TravelBatch extends TraceBatch {
   readonly stretches: readonly (Stretch & { readonly mover: number })[];
 }
 
-/** The travel that is scored together: that of one trip, with the waits cut out. */
-function travelOf(episodes: readonly Episode[]): Span[][] {
-  const groups: Episode[][] = [];
-  episodes.forEach((episode, at) => {
-    if (episode.kind !== 'travel') return;
-    const open = groups.at(-1);
-    const joins = process.env.SEP ? open && open.at(-1) === episodes[at - 2] && episodes[at - 1].kind === 'stay' : open;
-    if (joins && open![0].trip === episode.trip) open!.push(episode);
-    else groups.push([episode]);
-  });
-  return groups;
-}
-
 function* travelBatches({ batch, timelines }: CutBatch): Generator<TravelBatch> {
   const all = timelines.flatMap(({ track, episodes }, mover) =>
-    travelOf(episodes).flatMap((spans) => stretchesOf(track, spans, STRETCH_HOURS).map((it) => ({ ...it, mover }))),
+    tripsOf(episodes).flatMap((trip) => {
+      const spans = trip.flatMap((episode) => (episode.kind === 'travel' ? betweenHalts(track, episode) : []));
+      return stretchesOf(track, spans, STRETCH_HOURS).map((stretch) => ({ ...stretch, mover }));
+    }),
   );
   for (let start = 0, end = 0; start < all.length; start = end) {
     let [clockMs, fixes] = [0, 0];
@@ -78,7 +67,7 @@ export const scoredRuns = defineStage(
             for (; to < span.to && scores.classes[point] === label; to++, point++) {
               for (let it = 0; it < classes; it++) sums[it] += scores.probas[point * classes + it];
             }
-            runs.push({ mover, from, to, label, sums });
+            runs.push({ mover, from, to, label, steps: to - from, sums });
           }
           point++;
         }
@@ -99,7 +88,7 @@ export const legsInTimelines = defineStage(
           if (episode.kind !== 'travel') return episode;
           const first = next;
           while (runs[next]?.mover === mover && runs[next].to <= episode.to) next++;
-          const legs = legsOfTravel(timeline, runs.slice(first, next), settings, context);
+          const legs = legsOfTravel(timeline, episode, runs.slice(first, next), settings, context);
           return legs.map((leg) => ({ ...episode, ...leg }));
         });
         return { ...timeline, episodes };

@@ -7,6 +7,7 @@ import type { Span } from '../timeline/track.js';
 /** Steps that a model gave one class, or -1 for none. */
 export interface ScoredRun extends Span {
   readonly label: number;
+  readonly steps: number;
   /** Each class's probability, added up over the steps. */
   readonly sums: readonly number[];
 }
@@ -26,6 +27,7 @@ const joined = (a: ScoredRun, b: ScoredRun, label: number): ScoredRun => ({
   from: a.from,
   to: b.to,
   label,
+  steps: a.steps + b.steps,
   sums: a.sums.map((sum, at) => sum + b.sums[at]),
 });
 
@@ -45,13 +47,20 @@ function joinRuns(
 /** The legs of one episode of travel. */
 export function legsOfTravel(
   { track, stepM }: Timeline,
-  runs: readonly ScoredRun[],
+  travel: Span,
+  scored: readonly ScoredRun[],
   { classes, minConfidence }: { readonly classes: readonly string[]; readonly minConfidence: number },
   context: Context,
 ): Leg[] {
   const same = (a: ScoredRun, b: ScoredRun): number | undefined => (a.label === b.label ? a.label : undefined);
   const isSliver = ({ from, to }: Span): boolean => track.elapsedMs(from, to) < SHORTEST_LEG_MS;
-  const whole = joinRuns(runs, (a, b) => same(a, b) ?? (isSliver(b) ? a.label : isSliver(a) ? b.label : undefined));
+  const runs = joinRuns(scored, (a, b) => same(a, b) ?? (isSliver(b) ? a.label : isSliver(a) ? b.label : undefined));
+  // A halt that the model was not shown goes to the leg before it: people wait where they have walked to.
+  const whole = runs.map((run, at) => ({
+    ...run,
+    from: at === 0 ? travel.from : run.from,
+    to: runs[at + 1]?.from ?? travel.to,
+  }));
 
   const possible = whole.map((run) => {
     const kmh = (3600 * lengthM(stepM, run)) / track.elapsedMs(run.from, run.to);
@@ -67,8 +76,8 @@ export function legsOfTravel(
     return { ...run, label };
   });
 
-  return joinRuns(possible, same).map(({ from, to, label, sums }) => {
-    const confidence = label < 0 ? 0 : sums[label] / (to - from);
+  return joinRuns(possible, same).map(({ from, to, label, steps, sums }) => {
+    const confidence = label < 0 ? 0 : sums[label] / steps;
     const unsure = label >= 0 && confidence < minConfidence;
     context.count(`legs given ${UNSURE_CLASS}: confidence below ${minConfidence}`, Number(unsure));
     return { from, to, confidence, mode: label < 0 || unsure ? UNSURE_CLASS : classes[label] };

@@ -21,6 +21,8 @@ const LATE_START = 10;
 /** Stays whose centres are this near are one, unless the mover goes `EXCURSION` away in between. */
 const SAME_PLACE = 3.5;
 const EXCURSION = 5;
+/** A receiver that wakes indoors can stray much further for a moment. */
+const BURST = { radii: 20, ms: 45_000 };
 /** A stay's ends are placed no tighter than this. */
 const TIGHTEST = 0.2;
 /** Otherwise they are placed within this many times the fixes' median distance from the centre. */
@@ -201,12 +203,14 @@ export class StayFinder {
     const { track, samples, radiusM } = this;
     const statedM = Math.max(track.accuracyM(samples[before.last]), track.accuracyM(samples[after.first]));
     if (betweenM(track, before.departure, after.arrival) > Math.max(SAME_PLACE * radiusM, statedM)) return false;
-    for (let sample = before.last, away = 0; sample < after.first; sample++) {
+    for (let sample = before.last, firstAway = -1; sample < after.first; sample++) {
       if (this.isTooSilent(sample)) return false;
       const fix = samples[sample];
       const awayM = Math.min(track.distanceFromM(before.departure, fix), track.distanceFromM(after.arrival, fix));
-      away = awayM > Math.max(EXCURSION * radiusM, 2 * track.accuracyM(fix)) ? away + 1 : 0;
-      if (away > 1 || (away > 0 && this.elapsedMs(sample - 1, sample + 1) >= this.stayMs)) return false;
+      if (awayM <= Math.max(EXCURSION * radiusM, 2 * track.accuracyM(fix))) firstAway = -1;
+      else if (firstAway < 0) firstAway = sample;
+      if (firstAway >= 0 && (awayM > BURST.radii * radiusM || this.elapsedMs(firstAway, sample) >= BURST.ms))
+        return false;
     }
     return this.steadyMs(before.last, after.first) < STEADY_SHARE * this.stayMs;
   }

@@ -64,8 +64,9 @@ function cut({ track, landings }: CleanTrack, stays: readonly Span[], thresholds
 /** Faster than this from one stay to the next, with under a minute to do it in, is the position flipping. */
 const FLIP_MPS = 25;
 
-/** Between a stay and a gap or an end of the log, travel must reach this many radii from the stay. */
+/** Next to a gap or an end of the log, travel must reach this many radii, and more if it lasts under a minute. */
 const EDGE_RADII = 2;
+const BRIEF_EDGE_RADII = 5;
 
 /** Travel that goes nowhere is noise. It joins the stay beside it, or else the gap. */
 function absorbNoise(
@@ -85,8 +86,9 @@ function absorbNoise(
     // One long step from a fix that nothing else bears out.
     if (to === from + 1 && episodes.length > 1 && track.elapsedMs(from, to) >= gapMinutes * MINUTE_MS) return 'gap';
     const reach = reachM(track, beforeStay ? to : from, episode);
-    if (afterStay || beforeStay) return reach > EDGE_RADII * radiusM ? 'travel' : 'stay';
-    return reach > radiusM ? 'travel' : episodes.length > 1 ? 'gap' : 'idle';
+    if (episodes.length === 1) return reach > radiusM ? 'travel' : 'idle';
+    const radii = track.elapsedMs(from, to) < MINUTE_MS ? BRIEF_EDGE_RADII : EDGE_RADII;
+    return reach > radii * radiusM ? 'travel' : afterStay || beforeStay ? 'stay' : 'gap';
   };
   const joined: Episode[] = [];
   episodes.forEach((episode, at) => {
@@ -97,7 +99,7 @@ function absorbNoise(
   return joined;
 }
 
-export const isActivity = (track: Track, { kind, from, to }: Episode, thresholds: Thresholds): boolean =>
+const isActivity = (track: Track, { kind, from, to }: Episode, thresholds: Thresholds): boolean =>
   kind === 'stay' && track.elapsedMs(from, to) >= thresholds.activityMinutes * MINUTE_MS;
 
 const isLong = (track: Track, { kind, from, to }: Episode, thresholds: Thresholds): boolean =>

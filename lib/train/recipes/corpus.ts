@@ -44,7 +44,9 @@ export async function collectCorpus(
   settings: RecipeSettings,
   run: TrainingRun,
 ): Promise<Corpus> {
-  const featurise = withSteps().andThen(labelledSteps({ byPoint: settings.recipe === 'legs' }));
+  const featurise = withSteps({ keepFaults: settings.keep_faults }).andThen(
+    labelledSteps({ byPoint: settings.recipe === 'legs' }),
+  );
   const [originals, copies] = [run.workspace.spool(), run.workspace.spool()];
   const [ids, groups, legNames]: [string[], (string | null)[], string[][]] = [[], [], []];
   for await (const [rows, part] of traces.map(gather(traceLabels({}), featurise))) {

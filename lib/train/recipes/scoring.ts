@@ -24,9 +24,13 @@ export const motionSteps = defineStage(
 );
 
 /** Traces with their steps. Where one class is wanted for each, `sampled` bounds the steps of a very long one. */
-export function withSteps({ sampled = false } = {}): Transformer<TraceBatch, readonly [TraceBatch, Steps]> {
+export function withSteps({ sampled = false, keepFaults = false } = {}): Transformer<
+  TraceBatch,
+  readonly [TraceBatch, Steps]
+> {
+  const steps = clean({ max_speed_mps: 70 }).andThen(motionSteps({}));
   const faultless = dropFaults({ maxAccuracyM: DEFAULT_THRESHOLDS.maxAccuracyM, sampled });
-  return gather(identity<TraceBatch>(), faultless.andThen(clean({ max_speed_mps: 70 })).andThen(motionSteps({})));
+  return gather(identity<TraceBatch>(), keepFaults ? steps : faultless.andThen(steps));
 }
 
 /** Places in degrees say nothing about planar traces, nor the other way round. */

@@ -15,6 +15,8 @@ export const RECIPE_SETTINGS = z.strictObject({
   places: z._default(z.boolean(), true),
   /** By default five, or one for each group where there are fewer. */
   folds: z.optional(z.int().check(z.minimum(2))),
+  /** Train on faulty fixes too, and not on what cleaning leaves. The model drops them when it scores, either way. */
+  keep_faults: z.optional(z.boolean()),
   /** Augmented copies of each trace. */
   copies: z._default(z.int().check(z.nonnegative()), 2),
 });
