@@ -4,24 +4,34 @@ import type { Span, Track } from './track.js';
 
 /** The path is measured between fixes at least this far apart, and further where they are noisy. */
 const SHORTEST_CHORD_M = 15;
-const LONGEST_CHORD_M = 60;
+const LONGEST_CHORD_M = 80;
 const CHORD_IN_NOISES = 12;
 const NOISE_SAMPLES = 41;
+/** Receivers smooth their fixes, so noise shows only over some seconds. */
+const NOISE_LAG_MS = 4000;
 /** With fixes further apart in time, a sharp turn is more likely real than noise. */
 const DENSE_MS = 30_000;
 
 const noises = new Float64Array(NOISE_SAMPLES);
 
-/** The median distance of a fix from the line between its neighbours. */
+/** The first fix that is `ms` or more from `fix`, on the way to `limit`. */
+function fixAfter(track: Track, fix: number, ms: number, limit: number): number {
+  const direction = Math.sign(limit - fix);
+  let other = fix;
+  while (other !== limit && Math.abs(track.elapsedMs(fix, other)) < ms) other += direction;
+  return other;
+}
+
+/** The median distance of a fix from the line between those some seconds before and after. */
 function noiseM(track: Track, { from, to }: Span): number {
   let count = 0;
   const stride = Math.ceil((to - from) / NOISE_SAMPLES);
   for (let fix = from + 1; fix < to; fix += stride) {
-    if (track.elapsedMs(fix - 1, fix + 1) > 2 * DENSE_MS) continue;
+    const [before, after] = [fixAfter(track, fix, NOISE_LAG_MS, from), fixAfter(track, fix, NOISE_LAG_MS, to)];
+    if (track.elapsedMs(before, after) > 2 * DENSE_MS) continue;
     const cross =
-      track.eastM(fix - 1, fix) * track.northM(fix - 1, fix + 1) -
-      track.northM(fix - 1, fix) * track.eastM(fix - 1, fix + 1);
-    noises[count++] = Math.abs(cross) / (track.distanceM(fix - 1, fix + 1) || 1);
+      track.eastM(before, fix) * track.northM(before, after) - track.northM(before, fix) * track.eastM(before, after);
+    noises[count++] = Math.abs(cross) / (track.distanceM(before, after) || 1);
   }
   return count > 0 ? medianOf(noises, count) : 0;
 }
@@ -35,7 +45,14 @@ function doublesBack(track: Track, vertex: number, fix: number, outM: number): b
 /** Sets `stepM[fix]`, the distance travelled since the fix before, for the fixes of `span` after its first. */
 export function measurePath(track: Track, span: Span, stepM: Float32Array): void {
   const chordM = Math.min(LONGEST_CHORD_M, Math.max(SHORTEST_CHORD_M, CHORD_IN_NOISES * noiseM(track, span)));
-  for (let vertex = span.from, fix = vertex + 1; fix <= span.to; fix++) {
+  // Of many noisy fixes, one soon lies far enough off by chance. So a chord also takes the time that the mover needs.
+  let ahead = span.from;
+  const dueMs = (vertex: number): number => {
+    while (ahead < span.to && track.elapsedMs(vertex, ahead) < DENSE_MS) ahead++;
+    return Math.min(DENSE_MS, (1000 * chordM) / track.speedMps(vertex, ahead));
+  };
+  for (let vertex = span.from, waitMs = dueMs(vertex), fix = vertex + 1; fix <= span.to; fix++) {
+    if (fix < span.to && track.elapsedMs(vertex, fix) < waitMs) continue;
     const lengthM = track.distanceM(vertex, fix);
     if (fix < span.to) {
       if (lengthM < Math.max(chordM, track.accuracyM(vertex) + track.accuracyM(fix))) continue;
@@ -51,6 +68,7 @@ export function measurePath(track: Track, span: Span, stepM: Float32Array): void
       done = part;
     }
     vertex = fix;
+    waitMs = dueMs(vertex);
   }
 }
 
