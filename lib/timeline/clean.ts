@@ -2,6 +2,7 @@ import type { Context } from '../pipeline/context.js';
 import type { Points } from '../traces/points.js';
 import { markInaccurate, markNullIsland } from './bad-fixes.js';
 import { markJumps } from './jumps.js';
+import { ignoringRepeats } from './repeats.js';
 import { markRecurring, markSpikes } from './spikes.js';
 import { trackOf, type Track } from './track.js';
 import { markWrongTimes } from './wrong-times.js';
@@ -42,7 +43,7 @@ export function cleanTrack(
     drop(`accuracy worse than ${maxAccuracyM} m`, () => markInaccurate(track, limitM, marks));
   }
   drop('a position that keeps recurring', () => markRecurring(track, marks));
-  drop('stale, or too far to have reached', () => (landings = markJumps(track, marks)));
+  drop('stale, or too far to have reached', () => (landings = ignoringRepeats(track, marks, markJumps)));
   drop('a jump away and straight back', () => markSpikes(track, marks));
 
   let coarse = 0;

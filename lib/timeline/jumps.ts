@@ -16,6 +16,8 @@ const RESTART_MS = 5 * MINUTE_MS;
 // Costs are in seconds of moving fixes.
 const LEAP_COST = 60;
 const LEAP_COST_PER_LOG_RATIO = 100;
+/** A shorter leap costs less in proportion: it does less harm than losing the real fixes beside it. */
+const LONG_LEAP_M = 1000;
 const MOST_SECONDS_A_FIX = 30;
 const STANDING_SHARE = 0.3;
 const REPEATED_SHARE = 0.05;
@@ -48,12 +50,12 @@ function excess(track: Track, from: number, to: number, knownMps: number): numbe
   return track.distanceM(from, to) / (errorM + (1.5 * knownMps + gainedMps) * seconds);
 }
 
-/** Whether the two steps that meet at `fix` have much the same velocity. */
-function isSteady(track: Track, fix: number): boolean {
-  if (fix < 1 || fix + 1 >= track.length) return false;
-  const [inMs, outMs] = [track.elapsedMs(fix - 1, fix), track.elapsedMs(fix, fix + 1)];
-  const [inEast, inNorth] = [track.eastM(fix - 1, fix) / inMs, track.northM(fix - 1, fix) / inMs];
-  const [outEast, outNorth] = [track.eastM(fix, fix + 1) / outMs, track.northM(fix, fix + 1) / outMs];
+/** Whether the ways to `fix` and on from it have much the same velocity. */
+export function isSteady(track: Track, fix: number, before = fix - 1, after = fix + 1): boolean {
+  if (before < 0 || after >= track.length) return false;
+  const [inMs, outMs] = [track.elapsedMs(before, fix), track.elapsedMs(fix, after)];
+  const [inEast, inNorth] = [track.eastM(before, fix) / inMs, track.northM(before, fix) / inMs];
+  const [outEast, outNorth] = [track.eastM(fix, after) / outMs, track.northM(fix, after) / outMs];
   return norm(outEast - inEast, outNorth - inNorth) < 0.6 * Math.max(norm(inEast, inNorth), norm(outEast, outNorth));
 }
 
@@ -87,7 +89,7 @@ function pieceOf(track: Track, from: number, to: number): Piece {
 
 function piecesOf(track: Track): Piece[] {
   const pieces: Piece[] = [];
-  for (let from = 0, to = 0; to < track.length; to++) {
+  for (let from = 0, to = 0, opens = true; to < track.length; to++) {
     const last = to + 1 === track.length;
     const abrupt = !last && isAbrupt(track, to);
     const restarts =
@@ -98,6 +100,9 @@ function piecesOf(track: Track): Piece[] {
     // A receiver with no signal repeats its last position, and then leaps. The repeats are a piece of their own.
     let fresh = to;
     while (abrupt && fresh > from && track.samePosition(fresh - 1, to)) fresh--;
+    // A position that it opens with was never fresh.
+    if (opens && fresh === from) fresh = to;
+    opens = restarts;
     pieces.push(pieceOf(track, from, fresh));
     if (fresh < to) pieces.push(pieceOf(track, fresh + 1, to));
     from = to + 1;
@@ -123,7 +128,9 @@ const excessOf = (track: Track, before: Piece, after: Piece): number =>
 
 function leapCost(track: Track, before: Piece, after: Piece): number {
   const ratio = excessOf(track, before, after);
-  return ratio > 1 ? LEAP_COST * Math.min(1, ratio - 1) + LEAP_COST_PER_LOG_RATIO * Math.log(ratio) : 0;
+  if (ratio <= 1) return 0;
+  const size = Math.min(1, track.distanceM(before.to, after.from) / LONG_LEAP_M);
+  return size * (LEAP_COST * Math.min(1, ratio - 1) + LEAP_COST_PER_LOG_RATIO * Math.log(ratio));
 }
 
 /** Whether going by way of `piece` is much longer than going straight. Travel that lies on the way is never dropped. */
@@ -162,8 +169,8 @@ function cheapestChain(track: Track, pieces: readonly Piece[]): Int32Array {
   return previous;
 }
 
-/** A leap that is kept is a gap if it is at least this long, and this many times too long for its time. */
-const GAP_LEAP = { distanceM: 1000, excess: 2 };
+/** A long leap that is kept is a gap if it is this many times too long for its time. */
+const GAP_EXCESS = 2;
 
 /** Marks the jumps. It returns the points at which a leap that nothing explains lands. */
 export function markJumps(track: Track, marks: Uint8Array): Set<number> {
@@ -175,8 +182,8 @@ export function markJumps(track: Track, marks: Uint8Array): Set<number> {
   for (let at = pieces.length; at >= 0; at = previous[at]) {
     const [before, after] = [pieces[previous[at]] as Piece | undefined, pieces.at(at)];
     marks.fill(1, before ? before.to + 1 : 0, after ? after.from : track.length);
-    if (!before || !after || track.distanceM(before.to, after.from) < GAP_LEAP.distanceM) continue;
-    if (excessOf(track, before, after) > GAP_LEAP.excess) landings.add(track.indexes[after.from]);
+    if (!before || !after || track.distanceM(before.to, after.from) < LONG_LEAP_M) continue;
+    if (excessOf(track, before, after) > GAP_EXCESS) landings.add(track.indexes[after.from]);
   }
   return landings;
 }

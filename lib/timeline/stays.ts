@@ -8,6 +8,7 @@ import type { Offset, Span, Track } from './track.js';
 
 /** Dense fixes are thinned to this many for the shortest stay. */
 const SAMPLES_A_WINDOW = 20;
+const FEWEST_FOR_A_CENTRE = 5;
 /** The share of a window's fixes that must lie within the radius. */
 const INSIDE_SHARE = 0.8;
 
@@ -30,8 +31,8 @@ const SPREADS = 2;
 /** Next to a silence, this share of the shortest stay shows that the mover had stopped. */
 const LINGER_SHARE = 0.3;
 
-/** How the allowance for a late start grows with the silence before it. */
-const LATE_START_MPS = 0.25;
+/** Slower than anyone travels. The allowance for a late start grows by this with the silence. */
+const CREEP_MPS = 0.25;
 
 /** Steady motion for this share of the shortest stay is travel, even if it is only round the block. */
 const STEADY_SHARE = 0.6;
@@ -127,11 +128,16 @@ export class StayFinder {
   private lingersTo(sample: number, direction: 1 | -1): number {
     const { track, samples } = this;
     let furthest = sample;
+    let lingers = false;
     for (let at = sample + direction; at >= 0 && at < samples.length; at += direction) {
       if (this.elapsedMs(sample, at) >= this.stayMs || Math.abs(at - furthest) > 2) break;
-      if (track.distanceM(samples[sample], samples[at]) <= this.radiusM) furthest = at;
+      const awayM = track.distanceM(samples[sample], samples[at]);
+      if (awayM > this.radiusM) continue;
+      furthest = at;
+      const elapsedMs = this.elapsedMs(sample, at);
+      lingers ||= elapsedMs >= LINGER_SHARE * this.stayMs && awayM <= (CREEP_MPS * elapsedMs) / 1000;
     }
-    return this.elapsedMs(sample, furthest) >= LINGER_SHARE * this.stayMs ? furthest : sample;
+    return lingers ? furthest : sample;
   }
 
   /** The fixes from `fix` on, in `direction`, at which the mover lingers. */
@@ -158,12 +164,10 @@ export class StayFinder {
   private isStillStep(sample: number): boolean {
     const { track, radiusM } = this;
     const [from, to] = [this.samples[sample], this.samples[sample + 1]];
-    let allowedM = this.errorM(from) + this.errorM(to);
-    if (isSilence(track, from, this.thresholds)) {
-      const hadStopped = this.lingersTo(sample, -1) < sample;
-      const lateM = DIAMETER * radiusM + (LATE_START_MPS * (track.elapsedMs(from, to) - this.stayMs)) / 1000;
-      allowedM = Math.max(allowedM, Math.min(lateM, (hadStopped ? 2 : 1) * LATE_START * radiusM));
-    }
+    const creptM = DIAMETER * radiusM + (CREEP_MPS * (track.elapsedMs(from, to) - this.stayMs)) / 1000;
+    const silent = isSilence(track, from, this.thresholds);
+    const mostRadii = silent ? LATE_START * (this.lingersTo(sample, -1) < sample ? 2 : 1) : DIAMETER;
+    const allowedM = Math.max(this.errorM(from) + this.errorM(to), Math.min(creptM, mostRadii * radiusM));
     return track.distanceM(from, to) <= allowedM;
   }
 
@@ -188,15 +192,20 @@ export class StayFinder {
   }
 
   /** Loads the samples of the shortest stay's time, from `end` towards `otherEnd`. */
-  private near(end: number, otherEnd: number): Scatter {
+  private near(end: number, otherEnd: number, fewest = 1): Scatter {
     const direction = Math.sign(otherEnd - end);
     let inner = end;
-    while (inner !== otherEnd && this.elapsedMs(end, inner + direction) <= this.stayMs) inner += direction;
+    while (
+      inner !== otherEnd &&
+      (Math.abs(inner - end) + 1 < fewest || this.elapsedMs(end, inner + direction) <= this.stayMs)
+    )
+      inner += direction;
     return this.scatter.load(this.samples, Math.min(end, inner), Math.max(end, inner));
   }
 
   private stillOf(first: number, last: number): Still {
-    return { first, last, arrival: this.near(first, last).centre(), departure: this.near(last, first).centre() };
+    const arrival = this.near(first, last, FEWEST_FOR_A_CENTRE).centre();
+    return { first, last, arrival, departure: this.near(last, first, FEWEST_FOR_A_CENTRE).centre() };
   }
 
   private areOne(before: Still, after: Still): boolean {
