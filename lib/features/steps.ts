@@ -1,6 +1,6 @@
 import { eastM, northM } from '../traces/metres.js';
 import { offsetsOf, type Points } from '../traces/points.js';
-import { describe, MOTION, TICK_S, TICKS, type Path } from './motion.js';
+import { describe, MOTION, STEP_S, TICK_S, TICKS, type Path } from './motion.js';
 import { xDifference } from './rewrite.js';
 
 /**
@@ -25,18 +25,30 @@ export interface Steps {
 
 const LONGEST_GAP_S = 120;
 
-export const clockS = (intervalMs: number): number => Math.min(intervalMs / 1000, LONGEST_GAP_S);
+/** Eleven days. A trace with more steps than this, and than it has points, gets a shorter clock for its gaps. */
+const MOST_STEPS = 100_000;
+
+export const clockS = (intervalMs: number, longestS = LONGEST_GAP_S): number => Math.min(intervalMs / 1000, longestS);
+
+/** How long a trace is on the clock, and the most of it that a gap takes. So memory follows points, and not hours. */
+function clockOf({ offsets, timeMs }: Points, trace: number): { seconds: number; longestS: number } {
+  const secondsWith = (longestS: number): number => {
+    let seconds = 0;
+    for (let at = offsets[trace] + 1; at < offsets[trace + 1]; at++)
+      seconds += clockS(timeMs[at] - timeMs[at - 1], longestS);
+    return seconds;
+  };
+  const count = offsets[trace + 1] - offsets[trace];
+  const [seconds, mostS] = [secondsWith(LONGEST_GAP_S), STEP_S * Math.max(MOST_STEPS, count)];
+  if (!(seconds > mostS)) return { seconds, longestS: LONGEST_GAP_S };
+  return { seconds: secondsWith(mostS / count), longestS: mostS / count };
+}
 
 /** `points` must be in order of time, with no time repeated. */
 export function stepsOf(points: Points): Steps {
-  const { timeMs, planar } = points;
-  const ticks = Array.from({ length: points.offsets.length - 1 }, (_, trace) => {
-    let seconds = 0;
-    for (let at = points.offsets[trace] + 1; at < points.offsets[trace + 1]; at++) {
-      seconds += clockS(timeMs[at] - timeMs[at - 1]);
-    }
-    return seconds > 0 ? Math.max(1, Math.floor(seconds / TICK_S)) : 0;
-  });
+  const { planar } = points;
+  const clocks = Array.from({ length: points.offsets.length - 1 }, (_, trace) => clockOf(points, trace));
+  const ticks = clocks.map(({ seconds }) => (seconds > 0 ? Math.max(1, Math.floor(seconds / TICK_S)) : 0));
   const offsets = offsetsOf(ticks.map((count) => Math.ceil(count / TICKS)));
   const total = offsets[ticks.length];
   const column = (): Float64Array => new Float64Array(total);
@@ -44,13 +56,17 @@ export function stepsOf(points: Points): Steps {
   const metres = { eastM: new Float32Array(total), northM: new Float32Array(total) };
   const steps = { offsets, motion, ...metres, startMs: column(), x: column(), y: column(), planar };
   ticks.forEach((count, trace) => {
-    if (count > 0) describe(follow(points, trace, count, steps), motion.subarray(offsets[trace] * MOTION.length));
+    if (count > 0)
+      describe(
+        follow(points, trace, count, clocks[trace].longestS, steps),
+        motion.subarray(offsets[trace] * MOTION.length),
+      );
   });
   return steps;
 }
 
 /** Interpolates a trace at each tick, in metres from its start, and notes when and where its steps are. */
-function follow(points: Points, trace: number, ticks: number, steps: Steps): Path {
+function follow(points: Points, trace: number, ticks: number, longestS: number, steps: Steps): Path {
   const { x, y, timeMs } = points;
   const first = points.offsets[trace];
   const last = points.offsets[trace + 1] - 1;
@@ -58,7 +74,7 @@ function follow(points: Points, trace: number, ticks: number, steps: Steps): Pat
   const path = { east: column(), north: column(), seconds: column(), intervalS: column() };
   for (let at = first, tick = 0, clock = 0, east = 0, north = 0; at < last; at++) {
     const intervalMs = timeMs[at + 1] - timeMs[at];
-    const span = clockS(intervalMs);
+    const span = clockS(intervalMs, longestS);
     const dEast = eastM(points, at, at + 1);
     const dNorth = northM(points, at, at + 1);
     for (; tick <= ticks && (tick * TICK_S < clock + span || at === last - 1); tick++) {

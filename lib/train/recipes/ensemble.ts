@@ -5,6 +5,10 @@ import { openSession, type Session, type Tensor } from '../../onnx/runtime.js';
 import type { Context } from '../../pipeline/context.js';
 import { concatenate, spanInput, stepInputs, wholeTraces, type PlacedSteps, type Span } from './inputs.js';
 
+/** A long trace runs in windows, to bound memory. Their margins are wider than the networks see, so nothing changes. */
+const WINDOW_STEPS = 8192;
+const MARGIN_STEPS = 64;
+
 /** Networks of one kind, one from each fold. They answer with the log of their mean probabilities. */
 export class Ensemble {
   private constructor(
@@ -33,9 +37,14 @@ export class Ensemble {
   async scoreSteps(steps: Steps, traces: readonly Span[] = wholeTraces(steps)): Promise<Float32Array> {
     const scores: Float32Array[] = [];
     for (const trace of traces) {
-      const [values, length] = [stepInputs(steps, trace), trace.end - trace.first];
-      const mask = { values: new Float32Array(length).fill(1), shape: [1, length, 1] };
-      scores.push(await this.run([{ values, shape: [1, length, values.length / length] }, mask], length));
+      for (let start = trace.first; start < trace.end; start += WINDOW_STEPS) {
+        const stop = Math.min(trace.end, start + WINDOW_STEPS);
+        const [first, end] = [Math.max(trace.first, start - MARGIN_STEPS), Math.min(trace.end, stop + MARGIN_STEPS)];
+        const [values, length] = [stepInputs(steps, { first, end }), end - first];
+        const mask = { values: new Float32Array(length).fill(1), shape: [1, length, 1] };
+        const logs = await this.run([{ values, shape: [1, length, values.length / length] }, mask], length);
+        scores.push(logs.subarray((start - first) * this.classes, (stop - first) * this.classes));
+      }
     }
     return concatenate(scores);
   }
