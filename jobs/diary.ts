@@ -60,7 +60,11 @@ export const diary = defineJob({
     'min-confidence': { type: 'number', requiresArg: true, describe: 'Below this confidence a leg is "unknown"' },
     'local-zone': textFlag('Zone of days and local times; "auto" for that at each position', '--time-zone, else auto'),
     'location-radius-m': numberFlag("Stays this near a location's centre are visits to it", '150'),
-    coordinates: { type: 'boolean', describe: "Also return each row's line", defaultDescription: 'for map formats' },
+    coordinates: {
+      type: 'boolean',
+      describe: "Also return each row's line or point",
+      defaultDescription: 'for map formats',
+    },
     ...WRITE_FLAGS,
     output: { ...WRITE_FLAGS.output, describe: 'A file for one table, or a folder for all' },
     ...REPORT_FLAGS,
@@ -77,15 +81,17 @@ export const diary = defineJob({
     ['$0 diary pings.csv --rows flows --h3 8 --min-movers 5', 'Flows that are fit to publish'],
   ],
   async run(args) {
-    const [{ diarist, DEFAULT_RADII_M }, { FlowCounter }, { DiaryOutput }, { loadModel }, { cached }] =
+    const [{ diarist, DEFAULT_RADII_M }, { FlowCounter }, { DiaryOutput }, { loadModel }, { cached }, { tracesOf }] =
       await Promise.all([
         import('../lib/diary/diarist.js'),
         import('../lib/diary/flows.js'),
         import('../lib/diary/write.js'),
         import('../lib/model/store.js'),
         import('../lib/pipeline/cache.js'),
+        import('../lib/records.js'),
       ]);
     const output = new DiaryOutput(args);
+    await output.checkAgainst([...args.inputs, args.zones ?? [], args.keyFile ?? []].flat());
     const idle = Object.keys(FLOW_FLAGS).find((name) => name in args && !output.tables.includes('flows'));
     if (idle !== undefined)
       throw new InputError(`--${idle} is for flows. Add --rows flows, or name a folder as --output.`);
@@ -111,13 +117,15 @@ export const diary = defineJob({
     await withEngineAndReport(args, async (engine, report) => {
       const model = args.modes ? await loadModel(await engine.fetchModel(args.model)) : undefined;
       const coordinates: MoverTable[] = [
-        ...(output.coordinates ? written : []),
+        ...(output.coordinates ? output.tables.filter((name) => name !== 'flows') : []),
         ...(report ? (['legs'] as const) : []),
       ];
       const stage = diarist({ ...args, model, key, localZone, coordinates, tables: report ? undefined : written });
       const logs = await engine.read(args.inputs, { ...args, joinById: true });
       const diaries = report || written.length > 1 ? (await cached(logs.map(stage))).data : logs.map(stage);
-      await output.write(diaries, flows, (rows, options) => engine.write(rows, options));
+      const empty = await stage.apply(tracesOf([]));
+      await output.write(diaries, empty, flows, (rows, options) => engine.write(rows, options));
+      if (!engine.counts.movers) notes.unshift('The input holds no fixes, so the diary is empty.');
       if (!report) return;
       const { writeDiaryReport } = await import('../lib/report/diary-report.js');
       const job = { classes: model?.classes ?? [], modes: args.modes, notes, anonymous: args.pseudonyms === true };

@@ -1,6 +1,7 @@
 import { counted } from '../../lib/counted.js';
 import type { Engine, EngineOptions, SparkOptions, TraceDataset } from '../../lib/engine/engine.js';
 import type { ReadOptions } from '../../lib/formats/options.js';
+import type { Table } from '../../lib/traces/table.js';
 import { printable } from './print.js';
 import { progressBar } from './progress.js';
 
@@ -26,7 +27,21 @@ export async function withEngine<Result>(
 ): Promise<Result> {
   const { openEngine } = await import('../../lib/engine/open.js');
   const progress = await progressBar();
-  const engine = await openEngine({ ...engineOptions(flags), onProgress: progress.update });
+  let printing = false;
+  const onProgress = (done: number): void => (printing ? undefined : progress.update(done));
+  const engine = await openEngine({ ...engineOptions(flags), onProgress });
+  const write = engine.write.bind(engine);
+  engine.write = async (rows, options) => {
+    if (!process.stdout.isTTY || (options?.output ?? '-') !== '-') return write(rows, options);
+    // The bar would share its line with the rows.
+    const { Transformer } = await import('../../lib/pipeline/transformer.js');
+    const endingBar = Transformer.from((table: Table) => {
+      printing ||= table.length > 0;
+      if (printing) progress.stop();
+      return table;
+    });
+    return write(rows.map(endingBar), options);
+  };
   const inputs: TraceDataset[] = [];
   const read = engine.read.bind(engine);
   engine.read = async (paths, options) => {

@@ -18,7 +18,7 @@ export interface DiaryOptions extends CutOptions {
   readonly minConfidence?: number;
   /** The tables to fill. By default, all. */
   readonly tables?: readonly MoverTable[];
-  /** The tables that get a column `coordinates`, from `trips`, `legs`, `gaps` and `days`. By default, none. */
+  /** The tables that get a column `coordinates`, a line or a point. `movers` has none. By default, none. */
   readonly coordinates?: readonly MoverTable[];
   /** Stays within this distance of a location's centre are visits to it. */
   readonly locationRadiusM?: number;

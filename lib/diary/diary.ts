@@ -6,3 +6,6 @@ export type MoverTable = (typeof MOVER_TABLES)[number];
 
 /** The diaries of the movers of one batch. In every table, a mover's rows are together and in order of time. */
 export type Diary = Readonly<Record<MoverTable, Table>> & { readonly planar: boolean };
+
+export const ALL_TABLES = [...MOVER_TABLES, 'flows'] as const;
+export type TableName = (typeof ALL_TABLES)[number];

@@ -5,6 +5,7 @@ import type { Dataset } from '../pipeline/dataset.js';
 import { defineStage } from '../pipeline/define.js';
 import { recordsOf } from '../records.js';
 import { pointsOf } from '../traces/points.js';
+import { wrapDegrees } from '../traces/ruler.js';
 import type { Column, Table, Value, ValueType } from '../traces/table.js';
 import type { Areas } from './areas.js';
 import type { Diary } from './diary.js';
@@ -19,7 +20,7 @@ export interface FlowOptions {
   readonly zoneProperty?: string;
   /** Flows of fewer movers are left out. */
   readonly minMovers?: number;
-  /** Also return a line for each flow. */
+  /** Also return a line for each flow, or a point for one that ends in the area where it began. */
   readonly coordinates?: boolean;
 }
 
@@ -92,7 +93,9 @@ export class FlowCounter {
       batch.trips.forEach(({ id, mode, ends }, at) => {
         // A mover's trips come together.
         if (at === 0 || id !== batch.trips[at - 1].id) mover++;
-        const [origin, destination] = ends.map((end) => (areas ? areas.nameAt(end) : end.location));
+        const [origin, destination] = ends.map((end) =>
+          areas ? areas.nameAt(planar ? end : { ...end, x: wrapDegrees(end.x) }) : end.location,
+        );
         if (origin === null || destination === null) outside++;
         const key = JSON.stringify([areas ? 0 : mover, origin, destination, mode]);
         const held = flows.get(key) ?? {
@@ -114,7 +117,7 @@ export class FlowCounter {
     context?.count(`trips with an end at no ${areas ? 'zone' : 'location'}, which is null in the flows`, outside);
     context?.count(`flows left out, for having under ${minMovers} movers`, left.length);
     context?.count(
-      'trips in those flows',
+      'trips left out with them',
       left.reduce((total, { flow }) => total + flow.trips, 0),
     );
 
@@ -125,7 +128,9 @@ export class FlowCounter {
     if (coordinates) {
       const lines = kept.map(({ flow, ends }) =>
         areas
-          ? [flow.origin, flow.destination].flatMap((name) => (name === null ? [] : areas.centreOf(name as string)))
+          ? [...new Set([flow.origin, flow.destination])].flatMap((name) =>
+              name === null ? [] : areas.centreOf(name as string),
+            )
           : ends,
       );
       const points = pointsOf(

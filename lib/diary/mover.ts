@@ -10,6 +10,8 @@ import { rolesOf, type Roles } from './roles.js';
 export interface Entry extends Omit<Episode, 'kind'> {
   /** What is `hidden` is in no table, and counts only as time. */
   readonly kind: Episode['kind'] | 'hidden';
+  /** Of what is hidden. */
+  readonly wasGap?: boolean;
   /** Of a stay, or of standing idle. */
   readonly centre?: Position;
   /** Of a stay: how many points it has, dropped ones too. */

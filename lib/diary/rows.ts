@@ -5,12 +5,14 @@ import { columnNamed, type Table, type ValueColumn } from '../traces/table.js';
 import { MOVER_TABLES, type Diary, type MoverTable } from './diary.js';
 
 /** Each exact column, and the rounded one that people read. */
-const ROUNDED = [
+export const ROUNDED = [
   { exact: 'duration_s', name: 'duration_min', unit: 60, decimals: 1 },
   { exact: 'distance_m', name: 'distance_km', unit: 1000, decimals: 2 },
   { exact: 'straight_m', name: 'straight_km', unit: 1000, decimals: 2 },
   { exact: 'dwell_s', name: 'dwell_h', unit: 3600, decimals: 1 },
-  { exact: 'travel_s', name: 'travel_min', unit: 60, decimals: 0 },
+  { exact: 'travel_s', name: 'travel_min', unit: 60, decimals: 1 },
+  { exact: 'gap_s', name: 'gap_min', unit: 60, decimals: 1 },
+  { exact: 'still_s', name: 'still_h', unit: 3600, decimals: 1 },
   { exact: 'observed_s', name: 'observed_h', unit: 3600, decimals: 1 },
 ];
 

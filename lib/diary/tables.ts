@@ -25,14 +25,14 @@ export interface TableSettings {
 
 export interface Row {
   readonly values: Readonly<Record<string, Value>>;
-  /** Its line on a map. */
+  /** Its line or point on a map. */
   readonly path?: readonly (Span | Position)[];
 }
 
 export interface TableKind {
   readonly columns: Readonly<Record<string, ValueType>>;
-  /** Whether its rows have lines. The others have a `lon` and a `lat`, or no place at all. */
-  readonly lines?: true;
+  /** Set where rows have nothing to draw. */
+  readonly placeless?: true;
   rowsOf(mover: Subject): Row[];
 }
 
@@ -80,6 +80,7 @@ const movers = (): TableKind => ({
     ...{ points: 'integer', dropped: 'integer', stays: 'integer', trips: 'integer', distance_m: 'float' },
     ...{ ...WHEN, na_reason: 'string' },
   },
+  placeless: true,
   rowsOf(mover) {
     const { track, points, trips } = mover;
     const values = {
@@ -105,17 +106,19 @@ const stays = ({ activityMinutes }: TableSettings): TableKind => ({
       const numbers = mover.stays.get(entry)!;
       const activity = mover.track.elapsedMs(entry.from, entry.to) >= activityMinutes * MINUTE_MS;
       const others = { activity, role: mover.roles[numbers.location], points: entry.points!, trip: entry.trip ?? null };
-      return { values: { ...numbers, ...when(mover, entry), ...place(entry.centre!), ...others } };
+      return {
+        values: { ...numbers, ...when(mover, entry), ...place(entry.centre!), ...others },
+        path: [entry.centre!],
+      };
     }),
 });
 
 const trips = (): TableKind => ({
   columns: {
     ...{ trip: 'integer', ...WHEN, distance_m: 'float', main_mode: 'string', legs: 'integer', wait_s: 'float' },
-    ...{ gap_s: 'float', origin_stay: 'integer', destination_stay: 'integer', origin_location: 'integer' },
-    ...{ destination_location: 'integer', ...ENDS },
+    ...{ gap_s: 'float', hidden_s: 'float', origin_stay: 'integer', destination_stay: 'integer' },
+    ...{ origin_location: 'integer', destination_location: 'integer', ...ENDS },
   },
-  lines: true,
   rowsOf: (mover) =>
     mover.trips.map((trip) => {
       const [origin, destination] = [trip.before, trip.after].map((entry) => entry && mover.stays.get(entry));
@@ -127,6 +130,7 @@ const trips = (): TableKind => ({
         legs: ofKind(trip.entries, 'travel').length,
         wait_s: secondsOf(mover, ofKind(trip.entries, 'stay')),
         gap_s: secondsOf(mover, ofKind(trip.entries, 'gap')),
+        hidden_s: secondsOf(mover, ofKind(trip.entries, 'hidden')),
         origin_stay: origin?.stay ?? null,
         destination_stay: destination?.stay ?? null,
         origin_location: origin?.location ?? null,
@@ -146,7 +150,6 @@ const legs = (): TableKind => ({
     pred_modality: 'string',
     confidence: 'float',
   },
-  lines: true,
   rowsOf: (mover) =>
     mover.trips.flatMap(({ trip, entries }) =>
       ofKind(entries, 'travel').map((entry, leg) => {
@@ -160,7 +163,6 @@ const legs = (): TableKind => ({
 
 const gaps = (): TableKind => ({
   columns: { trip: 'integer', ...WHEN, straight_m: 'float', ...ENDS },
-  lines: true,
   rowsOf: (mover) =>
     ofKind(mover.entries, 'gap').map((entry) => {
       const straight_m = mover.track.distanceM(entry.from, entry.to);
@@ -174,6 +176,7 @@ const locations = (): TableKind => ({
   rowsOf: ({ locations, roles }) =>
     locations.map((it, location) => ({
       values: { location, ...place(it), visits: it.visits.length, dwell_s: it.dwellMs / 1000, role: roles[location] },
+      path: [it],
     })),
 });
 
@@ -189,14 +192,13 @@ function days({ modes }: TableSettings): TableKind {
       ...{ date: 'date', trips: 'integer', ...Object.fromEntries(floats.map((name) => [name, 'float' as const])) },
       ...{ points: 'integer', zone: 'string', start: 'integer', end: 'integer' },
     },
-    lines: true,
     rowsOf: (mover) =>
-      daysOf(mover, mover.trips).map(({ day, clock, trips, fixes, ms, byMode, paths, stood }) => {
+      daysOf(mover, mover.trips).map(({ day, clock, start, end, trips, fixes, ms, byMode, paths, stood }) => {
         const values: Record<string, Value> = {
           ...{ date: dateText(day), trips, distance_m: sum([...byMode.values()].map(({ metres }) => metres)) },
           ...{ travel_s: ms.travel / 1000, still_s: (ms.stay + ms.idle) / 1000, gap_s: ms.gap / 1000 },
           ...{ hidden_s: ms.hidden / 1000, observed_s: (ms.travel + ms.stay + ms.idle) / 1000 },
-          ...{ points: fixes, zone: clock.zone, start: clock.startOf(day), end: clock.startOf(day + 1) },
+          ...{ points: fixes, zone: clock.zone, start, end },
         };
         for (const mode of modes) {
           values[nameOf(mode, 'm')] = byMode.get(mode)?.metres ?? 0;

@@ -14,7 +14,7 @@ export interface Trip extends Span {
   readonly after?: Entry;
 }
 
-const moves = ({ kind }: Entry): boolean => kind === 'travel' || kind === 'gap';
+export const moves = ({ kind }: Entry): boolean => kind === 'travel' || kind === 'gap';
 
 /** A trip runs from the first of it that is not hidden to the last. */
 export function tripsIn({ entries, stepM }: Mover): Trip[] {

@@ -31,10 +31,22 @@ function widthOf(text: string): number {
   return [...text.replace(/\p{M}/gu, '')].length + (wide?.length ?? 0);
 }
 
+/** Columns that are rounded already, by their units. Whole numbers get the decimals too, so that the points line up. */
+const DECIMALS_OF_UNIT = new Map(Object.entries({ km: 2, min: 1, h: 1 }));
+
+function textOf({ name, type }: Column): (value: Value) => string {
+  const decimals = /^(lon|lat)|_(lon|lat)$/i.test(name) ? 6 : 3;
+  const fixed = type === 'float' ? DECIMALS_OF_UNIT.get(/_([a-z]+)$/.exec(name)?.[1] ?? '') : undefined;
+  return (value) =>
+    fixed !== undefined && typeof value === 'number' && +value.toFixed(fixed) === value
+      ? value.toFixed(fixed)
+      : readable(value, decimals);
+}
+
 function cellsOf(column: Column, length: number): string[] {
-  const decimals = /^(lon|lat)/i.test(column.name) ? 6 : 3;
+  const text = textOf(column);
   return Array.from({ length }, (_, row) => {
-    if (column.type !== 'points') return printable(readable(column.values[row], decimals));
+    if (column.type !== 'points') return printable(text(column.values[row]));
     const count = column.points.offsets[row + 1] - column.points.offsets[row];
     return counted(count, 'points');
   });
