@@ -31,6 +31,9 @@ interface Scored extends Run {
   readonly ofTrips: TripScores;
 }
 
+/** Calling every pause a stay keeps many whole, so the stays that are not so are weighed in too. */
+const wholeF1 = (logs: Logs, run: Scored): number => (2 * run.whole) / (run.stays.length + logs.stays.length);
+
 const score = (logs: Logs, run: Run): Scored => ({
   ...run,
   pointF1: pointF1(logs.fixes, run.stays),
@@ -39,12 +42,21 @@ const score = (logs: Logs, run: Run): Scored => ({
 });
 
 /** The defaults, and whichever settings are best by fixes, by whole stays and by trips. */
-function notable(runs: readonly Scored[]): Scored[] {
+function notable(logs: Logs, runs: readonly Scored[]): Scored[] {
   const best = (by: (run: Scored) => number): Scored => runs.reduce((a, b) => (by(b) > by(a) ? b : a));
-  return [...new Set([runs[0], best((it) => it.pointF1), best((it) => it.whole), best((it) => it.ofTrips.f1)])];
+  return [
+    ...new Set([
+      runs[0],
+      best((it) => it.pointF1),
+      best((it) => it.whole),
+      best((it) => wholeF1(logs, it)),
+      best((it) => it.ofTrips.f1),
+    ]),
+  ];
 }
 
-function cellsOf({ fixesWithWaits }: Logs, tool: string, run: Scored): Record<string, string> {
+function cellsOf(logs: Logs, tool: string, run: Scored): Record<string, string> {
+  const { fixesWithWaits } = logs;
   return {
     Tool: tool,
     Setting: run.setting,
@@ -52,6 +64,7 @@ function cellsOf({ fixesWithWaits }: Logs, tool: string, run: Scored): Record<st
     ...(fixesWithWaits && { 'With short waits': pointF1(fixesWithWaits, run.stays).toFixed(3) }),
     Stays: String(run.stays.length),
     Whole: String(run.whole),
+    'Stay F1': wholeF1(logs, run).toFixed(3),
     Trips: String(run.trips.length),
     Precision: run.ofTrips.precision.toFixed(3),
     Recall: run.ofTrips.recall.toFixed(3),
@@ -97,7 +110,7 @@ async function compare(logs: Logs): Promise<void> {
   }
   for (const peer of flags.only === 'ours' ? [] : PEERS) {
     const runs = (await peerRuns(peer, logs)).map((run) => score(logs, run));
-    rows.push(...(flags.grid ? runs : notable(runs)).map((run) => cellsOf(logs, peer, run)));
+    rows.push(...(flags.grid ? runs : notable(logs, runs)).map((run) => cellsOf(logs, peer, run)));
   }
   const fixes = logs.fixes.reduce((sum, { timeMs }) => sum + timeMs.length, 0).toLocaleString('en');
   const title = `## ${logs.name}: ${fixes} fixes, ${logs.stays.length} stays, ${logs.trips.length} trips`;

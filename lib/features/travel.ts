@@ -66,6 +66,8 @@ export const travelOnly = defineStage(
       const reasons = Array.from({ length: batch.rows.length }, (_, trace) => {
         const timeline = timelineOf(batch.points, trace, thresholds, context);
         const spans = betweenStays(timeline);
+        const stands = spans.length > 0 && timeline.episodes.every(({ kind }) => kind !== 'travel');
+        context.count('traces hold no travel, so that their class says little', Number(stands));
         splice(timeline.track, sampleOf(timeline.track, spans), out);
         out.endTrace();
         return spans.length > 0 ? undefined : (timeline.unusable ?? 'no travel');

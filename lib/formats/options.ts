@@ -59,7 +59,7 @@ export interface ReadOptions {
    * with it, and a file that holds no traces is passed over.
    */
   readonly foundIn?: string;
-  /** @internal Whole traces that share an id become one, in order of time, as point rows do. `mover` implies it. */
+  /** Whole traces that share an id become one, in order of time, as point rows do. `mover` implies it. */
   readonly joinById?: boolean;
   /** @internal The rows are not traces, and need no positions. Each comes as a trace with no points. */
   readonly records?: RecordOptions;

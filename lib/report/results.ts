@@ -64,7 +64,8 @@ export const sketchResults = defineStage(
           end: leg + 1 < runs.length ? track.firstFrom((starts![first + leg + 1] as number) - 0.5) : track.length,
           distanceM: lengths && (distances![first + leg] as number),
         }));
-        return sketchOfPath({ ...naming, note }, pathAlong(timeline), points.planar, onPath);
+        const sketch = sketchOfPath({ ...naming, note }, pathAlong(timeline), points.planar, onPath);
+        return { ...sketch, trace: { ...sketch.trace, points: length } };
       });
       return { rows, sketches };
     },

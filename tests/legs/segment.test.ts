@@ -28,7 +28,7 @@ test('the shipped model cuts the example trips about where their labels change',
     .split('\n')
     .slice(1)
     .map((line) => line.split(',').at(-1));
-  const legs = await rowsOf(['segment', trips]);
+  const legs = await rowsOf(['segment', trips, '--one-trip']);
   const predicted = legs.flatMap(({ pred_modality, points }) => new Array(points).fill(pred_modality));
   expect(predicted).toHaveLength(labels.length);
   expect(predicted.filter((label, at) => label === labels[at]).length / labels.length).toBeGreaterThan(0.85);
@@ -52,7 +52,20 @@ test('odd traces each get rows that account for all their points, and other colu
     input,
     toLines(Object.entries(traces).map(([id, coordinates]) => ({ id, note: `a ${id}`, coordinates }))),
   );
-  const legs = await rowsOf(['segment', input]);
+  const cut = await rowsOf(['segment', input]);
+  expect(cut.map(({ id, pred_modality, na_reason, points }) => [id, na_reason ?? pred_modality, points])).toEqual([
+    ['empty', 'no points', 0],
+    ['single', 'too few points', 1],
+    ['timeless', 'no times', 300],
+    ['frozen', 'too few points', 300],
+    ['pair', 'still', 2],
+    ['repeated', 'walk', 600],
+    ['backwards', 'walk', 300],
+    ['gap', 'walk', 150],
+    ['gap', 'gap', 0],
+    ['gap', 'walk', 150],
+  ]);
+  const legs = await rowsOf(['segment', input, '--one-trip']);
   expect(legs.map(({ id, note, points }) => [id, note, points])).toEqual(
     Object.entries(traces).map(([id, { length }]) => [id, `a ${id}`, length]),
   );

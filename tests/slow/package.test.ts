@@ -55,8 +55,9 @@ describe('a fresh clone', () => {
     started = await succeed(clone, 'npm', 'start', '--silent');
   }, INSTALL_MS);
 
-  test('classifies the examples with npm start alone', async () => {
-    expect(parseLines(started.stdout)).toEqual(await rowsOf(['classify', example]));
+  test('makes a diary of the example week with npm start alone', async () => {
+    expect(parseLines(started.stdout)).toEqual(await rowsOf(['diary', join(ROOT, 'examples/week.csv')]));
+    expect(existsSync(join(clone, 'report.html'))).toBe(true);
   });
 
   test(

@@ -26,7 +26,9 @@ const closeTo = (expected) =>
 
 test.each(readdirSync(join(STORED, 'expected')))('the command in %s gives the rows that it gave', async (name) => {
   const [args, ...rows] = parseLines(readFileSync(join(STORED, 'expected', name), 'utf8'));
-  expect(await rowsOf(args, { cwd: STORED })).toMatchObject(closeTo(rows));
+  // Uncut, a saved model gives the legs that it always gave.
+  const asReleased = args[0] === 'segment' ? [...args, '--one-trip'] : args;
+  expect(await rowsOf(asReleased, { cwd: STORED })).toMatchObject(closeTo(rows));
 });
 
 test('pipelines of every stage and estimator give what they gave', async () => {
