@@ -3,8 +3,10 @@ import { copyFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { travelOnly } from '../lib/features/travel.js';
 import { collect, datasetOf, openEngine, saveModel, simulate, train, type TraceBatch } from '../lib/index.js';
+import type { TraceScores, Transformer } from '../lib/index.js';
 import { DEFAULT_THRESHOLDS } from '../lib/timeline/settings.js';
 import { groupsOf, idsOf, labelsOf } from '../lib/traces/batch.js';
+import { withSteps } from '../lib/train/recipes/scoring.js';
 
 const FOLDER = 'sample_model';
 const SIMULATED_TRIPS = 3000;
@@ -71,7 +73,11 @@ const { model, summary, counts } = await train(datasetOf(batches), {
   onEpoch: (fold, { epoch, loss }) => console.error(`${fold}  epoch ${epoch}  loss ${loss.toFixed(4)}`),
 });
 // Every class is a way of travelling, so a stay in a trace could only mislead.
-const traces = travelOnly(DEFAULT_THRESHOLDS).andThen(model.traces);
+// Cutting them out drops the faults too.
+const scorer = model.traces.parts![1] as Transformer<unknown, TraceScores>;
+const traces = travelOnly(DEFAULT_THRESHOLDS)
+  .andThen(withSteps({ keepFaults: true }))
+  .andThen(scorer);
 await saveModel({ ...model, traces }, FOLDER, {
   overwrite: true,
   async addFiles(folder) {

@@ -3,7 +3,7 @@ import * as z from 'zod/mini';
 import { defineStage } from '../pipeline/define.js';
 import { cleanTrack } from '../timeline/clean.js';
 import { HOUR_MS, thresholdsSchema } from '../timeline/settings.js';
-import { timelineOf, type Timeline } from '../timeline/timeline.js';
+import { cutLog, type Timeline } from '../timeline/timeline.js';
 import type { Span } from '../timeline/track.js';
 import type { TraceBatch } from '../traces/batch.js';
 import { TraceWriter } from './rewrite.js';
@@ -41,7 +41,7 @@ export const dropFaults = defineStage(
 const NO_TRAVEL_MS = HOUR_MS;
 
 /** What lies between the stays and long halts. */
-function betweenStays({ track, episodes }: Timeline): Span[] {
+function betweenStays({ track, episodes }: Omit<Timeline, 'stepM'>): Span[] {
   if (episodes.length === 0) return [];
   if (episodes.every(({ kind }) => kind !== 'travel')) {
     const stayedPut = episodes.some(
@@ -64,7 +64,7 @@ export const travelOnly = defineStage(
     (batch: TraceBatch, context): EmptiedBatch => {
       const out = writerFor(batch);
       const reasons = Array.from({ length: batch.rows.length }, (_, trace) => {
-        const timeline = timelineOf(batch.points, trace, thresholds, context);
+        const timeline = cutLog(batch.points, trace, thresholds, context);
         const spans = betweenStays(timeline);
         const stands = spans.length > 0 && timeline.episodes.every(({ kind }) => kind !== 'travel');
         context.count('traces hold no travel, so that their class says little', Number(stands));

@@ -60,10 +60,9 @@ export function isSteady(track: Track, fix: number, before = fix - 1, after = fi
 }
 
 function isAbrupt(track: Track, fix: number): boolean {
-  const stepM = track.distanceM(fix, fix + 1);
-  if (stepM <= SLACK_M || isSteady(track, fix) || isSteady(track, fix + 1)) return false;
+  if (track.isWithin(fix, fix + 1, SLACK_M) || isSteady(track, fix) || isSteady(track, fix + 1)) return false;
   const besideMps = Math.min(speedBeside(track, fix, -1), speedBeside(track, fix + 1, 1));
-  return stepM > SLACK_M + (2 * besideMps * track.elapsedMs(fix, fix + 1)) / 1000;
+  return track.distanceM(fix, fix + 1) > SLACK_M + (2 * besideMps * track.elapsedMs(fix, fix + 1)) / 1000;
 }
 
 /** The net speed over about ten seconds, from one end of a piece towards the other. */
@@ -87,6 +86,7 @@ function pieceOf(track: Track, from: number, to: number): Piece {
   return { from, to, startMps, endMps, moves, cost: moves ? seconds : STANDING_SHARE * seconds };
 }
 
+/** There are none if the track is all one. */
 function piecesOf(track: Track): Piece[] {
   const pieces: Piece[] = [];
   for (let from = 0, to = 0, opens = true; to < track.length; to++) {
@@ -96,6 +96,7 @@ function piecesOf(track: Track): Piece[] {
       !last &&
       to + 2 < track.length &&
       track.elapsedMs(to, to + 1) > Math.max(RESTART_MS, 3 * track.elapsedMs(to + 1, to + 2));
+    if (last && from === 0) break;
     if (!(last || abrupt || restarts)) continue;
     // A receiver with no signal repeats its last position, and then leaps. The repeats are a piece of their own.
     let fresh = to;

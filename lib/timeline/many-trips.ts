@@ -1,28 +1,42 @@
-import type { Points } from '../traces/points.js';
 import { distanceM } from '../traces/metres.js';
+import { allocatePoints, type Points } from '../traces/points.js';
 import { DEFAULT_THRESHOLDS, MINUTE_MS } from './settings.js';
-import { timelineOf, tripsOf } from './timeline.js';
+import { cutLog, tripsOf } from './timeline.js';
 
-const ACTIVITY_MS = DEFAULT_THRESHOLDS.activityMinutes * MINUTE_MS;
-const PROBE_EVERY_MS = ACTIVITY_MS / 3;
-const SLOW_M = 250;
+const PROBE_EVERY_MS = MINUTE_MS;
+const PAUSE = { ms: 10 * MINUTE_MS, withinM: 200 };
 
-/** A quick look for a pause: little way made from one probe to the next but one, or a jump in time. */
-function mayPause(points: Points, first: number, end: number): boolean {
-  const { timeMs } = points;
-  for (let at = first + 1, probe = first, earlier = first; at < end; at++) {
-    if (Math.abs(timeMs[at] - timeMs[at - 1]) >= ACTIVITY_MS) return true;
-    if (Math.abs(timeMs[at] - timeMs[probe]) < PROBE_EVERY_MS) continue;
-    if (earlier !== probe && distanceM(points, earlier, at) < SLOW_M) return true;
-    [earlier, probe] = [probe, at];
+/** A fix a minute. */
+function probesOf({ timeMs, offsets }: Points, trace: number): number[] {
+  const probes: number[] = [];
+  for (let at = offsets[trace], end = offsets[trace + 1], latestMs = NaN; at < end; at++) {
+    if (Math.abs(timeMs[at] - latestMs) < PROBE_EVERY_MS || Number.isNaN(timeMs[at])) continue;
+    latestMs = timeMs[at];
+    probes.push(at);
+  }
+  return probes;
+}
+
+/** Whether the mover goes somewhere, is there or unseen for a while, and then goes on. */
+function pausesOnTheWay(points: Points, probes: readonly number[]): boolean {
+  for (let at = 1, anchor = 0; at < probes.length; at++) {
+    if (distanceM(points, probes[anchor], probes[at]) < PAUSE.withinM) continue;
+    if (anchor > 0 && Math.abs(points.timeMs[probes[at]] - points.timeMs[probes[anchor]]) >= PAUSE.ms) return true;
+    anchor = at;
   }
   return false;
 }
 
-/** Whether a trace plainly holds several trips. It costs next to nothing for one that is brief or never pauses. */
+/** Whether a trace plainly holds several trips. It looks at few fixes, so that it costs `classify` little. */
 export function holdsManyTrips(points: Points, trace: number): boolean {
-  const [first, end] = [points.offsets[trace], points.offsets[trace + 1]];
-  if (!(Math.abs(points.timeMs[end - 1] - points.timeMs[first]) > ACTIVITY_MS) || !mayPause(points, first, end))
-    return false;
-  return tripsOf(timelineOf(points, trace, DEFAULT_THRESHOLDS, { count() {} }).episodes).length > 1;
+  const { x, y, timeMs } = points;
+  const probes = probesOf(points, trace);
+  if (!pausesOnTheWay(points, probes)) return false;
+  const thinned = allocatePoints(Uint32Array.of(0, probes.length), points.planar);
+  probes.forEach((at, i) => {
+    thinned.x[i] = x[at];
+    thinned.y[i] = y[at];
+    thinned.timeMs[i] = timeMs[at];
+  });
+  return tripsOf(cutLog(thinned, 0, DEFAULT_THRESHOLDS, { count() {} }).episodes).length > 1;
 }

@@ -37,7 +37,7 @@ function endOfSpike(track: Track, anchor: number, first: number, beforeMps: numb
 
 export function markSpikes(track: Track, marks: Uint8Array): void {
   for (let before = 0, anchor = 0, next = 1; next + 1 < track.length; next++) {
-    const far = track.distanceM(anchor, next) >= SHORTEST_M;
+    const far = !track.isWithin(anchor, next, SHORTEST_M);
     const last = far ? endOfSpike(track, anchor, next, track.speedMps(before, anchor)) : -1;
     if (last >= 0) {
       marks.fill(1, next, last + 1);
@@ -65,8 +65,8 @@ function recursAmongOthers(track: Track, first: number, last: number): boolean {
 /** Marks jumps to a position that comes again to the last digit, which a measurement never does. */
 export function markRecurring(track: Track, marks: Uint8Array): void {
   for (let first = 1, last = 1; first + 1 < track.length; first = ++last) {
+    if (track.isWithin(first - 1, first, 2 * SHORTEST_M)) continue;
     const outM = track.distanceM(first - 1, first);
-    if (outM < 2 * SHORTEST_M) continue;
     while (last + 1 < track.length && track.samePosition(first, last + 1)) last++;
     if (last + 1 === track.length || track.elapsedMs(first, last) > HOUR_MS) continue;
     const backM = track.distanceM(last, last + 1);

@@ -64,6 +64,7 @@ export class StayFinder {
   private readonly radiusM: number;
   private readonly samples: Uint32Array;
   private readonly scatter: Scatter;
+  private latestEnd = 0;
 
   constructor(
     private readonly track: Track,
@@ -98,8 +99,11 @@ export class StayFinder {
   /** The last sample of the window that starts at `first`, if the mover is still in it. */
   private stillUntil(first: number): number | undefined {
     const { length } = this.samples;
-    let last = first + 1;
+    // Windows are mostly asked for in order, so the last one's end is a near guess.
+    let last = Math.max(first + 1, this.latestEnd);
+    while (last > first + 1 && (last > length || this.elapsedMs(first, last - 1) >= this.stayMs)) last--;
     while (last < length && this.elapsedMs(first, last) < this.stayMs) last++;
+    this.latestEnd = last;
     if (last >= length || this.isTooSilent(last - 1)) return undefined;
     return (last === first + 1 ? this.isStillStep(first) : this.isStillWindow(first, last)) ? last : undefined;
   }

@@ -29,10 +29,9 @@ export interface Timeline {
   readonly unusable?: string;
 }
 
-function reachM(track: Track, origin: number, { from, to }: Span): number {
-  let furthest = 0;
-  for (let fix = from; fix <= to; fix++) furthest = Math.max(furthest, track.distanceM(origin, fix));
-  return furthest;
+function reaches(track: Track, origin: number, { from, to }: Span, distanceM: number): boolean {
+  for (let fix = from; fix <= to; fix++) if (!track.isWithin(origin, fix, distanceM)) return true;
+  return false;
 }
 
 /** Stays, and the travel and gaps between them. */
@@ -85,10 +84,10 @@ function absorbNoise(
     }
     // One long step from a fix that nothing else bears out.
     if (to === from + 1 && episodes.length > 1 && track.elapsedMs(from, to) >= gapMinutes * MINUTE_MS) return 'gap';
-    const reach = reachM(track, beforeStay ? to : from, episode);
-    if (episodes.length === 1) return reach > radiusM ? 'travel' : 'idle';
+    if (episodes.length === 1) return reaches(track, from, episode, radiusM) ? 'travel' : 'idle';
     const radii = track.elapsedMs(from, to) < MINUTE_MS ? BRIEF_EDGE_RADII : EDGE_RADII;
-    return reach > radii * radiusM ? 'travel' : afterStay || beforeStay ? 'stay' : 'gap';
+    if (reaches(track, beforeStay ? to : from, episode, radii * radiusM)) return 'travel';
+    return afterStay || beforeStay ? 'stay' : 'gap';
   };
   const joined: Episode[] = [];
   episodes.forEach((episode, at) => {
@@ -148,22 +147,27 @@ function whyUnusable(points: Points, trace: number, track: Track): string | unde
   return track.elapsedMs(0, track.length - 1) > 0 ? undefined : 'too few points';
 }
 
-export function timelineOf(
+/** A timeline that is not yet measured. */
+export function cutLog(
   points: Points,
   trace: number,
   thresholds: Thresholds,
   context: Pick<Context, 'count'>,
-): Timeline {
+): Omit<Timeline, 'stepM'> {
   const clean = cleanTrack(points, trace, thresholds.maxAccuracyM, context);
   const { track } = clean;
-  const stepM = new Float32Array(track.length);
   const unusable = whyUnusable(points, trace, track);
-  if (unusable) return { track, episodes: [], stepM, unusable };
+  if (unusable) return { track, episodes: [], unusable };
   const finder = new StayFinder(track, thresholds);
   const parts = absorbNoise(track, cut(clean, finder.find(), thresholds), thresholds);
-  const episodes = withTrips(track, withIdleEnds(track, parts, finder, thresholds), thresholds);
-  for (const episode of episodes) if (episode.kind === 'travel') measurePath(track, episode, stepM);
-  return { track, episodes, stepM };
+  return { track, episodes: withTrips(track, withIdleEnds(track, parts, finder, thresholds), thresholds) };
+}
+
+export function timelineOf(...args: Parameters<typeof cutLog>): Timeline {
+  const log = cutLog(...args);
+  const stepM = new Float32Array(log.track.length);
+  for (const episode of log.episodes) if (episode.kind === 'travel') measurePath(log.track, episode, stepM);
+  return { ...log, stepM };
 }
 
 /** The episodes of each trip. */

@@ -2,6 +2,7 @@ import { distanceM, eastM, norm, northM } from '../traces/metres.js';
 import type { Points } from '../traces/points.js';
 
 const EARTH_RADIUS_M = 6_371_008.8;
+const MOST_METRES_A_DEGREE = 112_000;
 /** Beyond this, the flat-earth formulas are off by more than a sphere is. */
 const FLAT_UP_TO_M = 500_000;
 
@@ -56,6 +57,12 @@ export class Track {
   distanceM(from: number, to: number): number {
     const flatM = distanceM(this.points, this.indexes[from], this.indexes[to]);
     return flatM < FLAT_UP_TO_M || this.points.planar ? flatM : this.greatCircleM(from, to);
+  }
+
+  /** Quicker than comparing the distance, for the many steps that are far shorter. */
+  isWithin(from: number, to: number, limitM: number): boolean {
+    const apart = Math.abs(this.x(to) - this.x(from)) + Math.abs(this.y(to) - this.y(from));
+    return apart * (this.points.planar ? 1 : MOST_METRES_A_DEGREE) <= limitM || this.distanceM(from, to) <= limitM;
   }
 
   eastM(from: number, to: number): number {
