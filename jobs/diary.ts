@@ -123,8 +123,7 @@ export const diary = defineJob({
       const stage = diarist({ ...args, model, key, localZone, coordinates, tables: report ? undefined : written });
       const logs = await engine.read(args.inputs, { ...args, joinById: true });
       const diaries = report || written.length > 1 ? (await cached(logs.map(stage))).data : logs.map(stage);
-      const empty = await stage.apply(tracesOf([]));
-      await output.write(diaries, empty, flows, (rows, options) => engine.write(rows, options));
+      await output.write({ diaries, empty: await stage.apply(tracesOf([])), flows }, engine);
       if (!engine.counts.movers) notes.unshift('The input holds no fixes, so the diary is empty.');
       if (!report) return;
       const { writeDiaryReport } = await import('../lib/report/diary-report.js');

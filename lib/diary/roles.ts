@@ -61,3 +61,8 @@ export function rolesOf(locations: readonly Location[], visits: readonly TimedVi
     ),
   };
 }
+
+/** Whether a location may be a home or a workplace. One date is enough where `roles` has none that is clear. */
+export const isFrequented = (location: Location, visits: readonly TimedVisit[], roles: Roles['roles']): boolean =>
+  datesOf(location, visits, NIGHT).length >= (roles.includes('home') ? FEWEST_DATES : 1) ||
+  datesOf(location, visits, WORKING_DAY).length >= (roles.includes('work') ? FEWEST_DATES : 1);

@@ -7,11 +7,13 @@ import type { CutBatch } from '../timeline/cut-logs.js';
 import type { Track } from '../timeline/track.js';
 import { idsOf, type TraceBatch } from '../traces/batch.js';
 import { takeRows, type Column, type Table } from '../traces/table.js';
+import { circlesOf } from './circles.js';
 import { clocksOf } from './clock.js';
 import { MOVER_TABLES, type Diary, type MoverTable } from './diary.js';
+import { hide } from './hide.js';
+import { pseudonymOf } from './keyed.js';
 import { entriesOf, moverOf, type Entry, type Mover } from './mover.js';
 import { ROUNDED } from './rows.js';
-import { circlesOf, hide, pseudonymOf } from './sharing.js';
 import { countFound, countRemoved, type Removal } from './summary.js';
 import { TABLE_KINDS, type Row, type Subject, type TableKind } from './tables.js';
 import { tripsIn } from './trips.js';
@@ -74,7 +76,7 @@ export const tabulateDiary = defineStage('tabulate-diary', schema, async (settin
       const make = (entries: readonly Entry[]): Mover => moverOf(timeline, entries, locationRadiusM, clockAt);
       let mover = make(entriesOf(points, trace, timeline));
       if (hiding) {
-        const [whole, circles] = [mover, circlesOf(mover, hiding)];
+        const [whole, circles] = [mover, circlesOf(mover, locationRadiusM, hiding)];
         mover = hide(whole, circles, hiding.radiusM, make);
         removals.push({ whole, shown: mover, circles: circles.length });
       }

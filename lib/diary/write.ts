@@ -6,6 +6,7 @@ import { writeAtomically } from '../atomic.js';
 import { InputError } from '../errors.js';
 import type { WriteOptions } from '../formats/options.js';
 import { checkOutput, writerFor } from '../formats/write/write.js';
+import type { Counts } from '../pipeline/context.js';
 import { datasetOf, type Dataset } from '../pipeline/dataset.js';
 import { Transformer } from '../pipeline/transformer.js';
 import type { Table } from '../traces/table.js';
@@ -23,7 +24,18 @@ export interface DiaryOutputOptions extends WriteOptions {
   readonly report?: string;
 }
 
-type Write = (rows: Dataset<Table>, options: WriteOptions) => Promise<void>;
+/** What is needed of an engine. */
+interface Writing {
+  write(rows: Dataset<Table>, options: WriteOptions): Promise<void>;
+  readonly counts: Counts;
+}
+
+interface Contents {
+  readonly diaries: Dataset<Diary>;
+  /** The diary of no movers. It gives the columns where the input has no batch at all. */
+  readonly empty: Diary;
+  readonly flows: FlowCounter;
+}
 
 function orElse(rows: Dataset<Table>, otherwise: Dataset<Table>): Dataset<Table> {
   async function* tables(): AsyncGenerator<Table> {
@@ -70,30 +82,31 @@ export class DiaryOutput {
     await refuseToReplaceInputs(apart ? this.tables.map((name) => this.urlOf(name)) : [output], inputs);
   }
 
-  /** `empty` is the diary of no movers. It gives the columns where the input has no batch at all. */
-  async write(diaries: Dataset<Diary>, empty: Diary, flows: FlowCounter, write: Write): Promise<void> {
+  async write({ diaries, empty, flows }: Contents, engine: Writing): Promise<void> {
     const { options, tables, format, coordinates } = this;
-    const rowsOf = async (name: TableName): Promise<Dataset<Table>> => {
-      if (name === 'flows') return datasetOf([await flows.count(diaries)]);
+    const write = async (name: TableName, to: WriteOptions): Promise<void> => {
+      if (name === 'flows') return engine.write(datasetOf([await flows.count(diaries)]), to);
       const pick = pickTable({ name, coordinates, rounded: ['table', 'csv', 'tsv'].includes(format) });
-      // The cluster writes rows that are still on it.
-      if (isUrl(options.output)) return diaries.map(pick);
-      const rows = orElse(diaries.map(pick), datasetOf([empty]).map(pick));
-      return this.brief ? rows.map(Transformer.from((table: Table) => brief(name, table))) : rows;
+      const [rows, noRows] = [diaries.map(pick), datasetOf([empty]).map(pick)];
+      if (isUrl(to.output)) {
+        // The rows stay on the cluster, so only the counts tell that there were none.
+        await engine.write(rows, to);
+        if (!engine.counts.movers) await engine.write(noRows, { ...to, overwrite: true });
+        return;
+      }
+      const all = orElse(rows, noRows);
+      await engine.write(this.brief ? all.map(Transformer.from((table: Table) => brief(name, table))) : all, to);
     };
-    if (tables.length === 1) return write(await rowsOf(tables[0]), options);
+    if (tables.length === 1) return write(tables[0], options);
 
     const folder = options.output!;
     if (isUrl(folder)) {
-      for (const name of tables) {
-        await write(await rowsOf(name), { ...options, format, output: this.urlOf(name) });
-      }
+      for (const name of tables) await write(name, { ...options, format, output: this.urlOf(name) });
       return;
     }
     await writeAtomically(realPathOf(folder), { overwrite: true }, async (temporary) => {
       await mkdir(temporary);
-      for (const name of tables)
-        await write(await rowsOf(name), { format, output: join(temporary, name + this.extension) });
+      for (const name of tables) await write(name, { format, output: join(temporary, name + this.extension) });
       checkFolder(folder, options);
     });
   }

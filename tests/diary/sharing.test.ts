@@ -2,7 +2,7 @@ import { describe, expect, test } from '@jest/globals';
 import { counted } from '../../lib/counted.js';
 import { MOVER_TABLES } from '../../lib/diary/diary.js';
 import { Plane, type Position } from '../../lib/diary/position.js';
-import { circleAround } from '../../lib/diary/sharing.js';
+import { circleAround } from '../../lib/diary/circles.js';
 import type { TraceRecord } from '../../lib/records.js';
 import { expectToAddUp, nearestM, positionsIn } from './invariants.js';
 import { BERLIN, cells, commuter, diaryOf, HOME, KEY, Log, SHOP, total, WORK, type Spot } from './log.js';
@@ -52,6 +52,25 @@ describe('hiding homes', () => {
     }
     expect(cells(stays, 'duration_s')).toEqual([[1200]]);
     expect(Object.keys(counts)).toContainEqual(expect.stringContaining('movers with no clear home'));
+  });
+
+  test('hides the doors of a mover whose device is off indoors, and so has no stay there', async () => {
+    const log = new Log('2024-05-13T16:50+02:00').reappear(SHOP, 10);
+    for (let day = 0; day < 4; day++) {
+      log.stay(50).go(HOME, 10).reappear([1500, 0], 840).go(WORK, 10).reappear([5000, 1000], 520).go(SHOP, 10);
+    }
+    const whole = await diaryOf([log.of('ann')]);
+    expect(cells(whole.locations, 'role')).toEqual([[null]]);
+    const { positions } = await hiding(log.of('ann'));
+    expect(positions.length).toBeGreaterThan(100);
+    for (const spot of [HOME, WORK]) expect(nearestM(placeAt(spot), positions)).toBeGreaterThan(200);
+  });
+
+  test('hides a gap that holds a lone fix at home', async () => {
+    const log = commuter(5).go(SHOP, 10).stay(30).reappear(HOME, 90).reappear([0, 5000], 90).stay(30);
+    const whole = await diaryOf([log.of('ann')], { coordinates: ['gaps'] });
+    expect(nearestM(BERLIN, positionsIn(whole.gaps))).toBe(0);
+    expect((await hiding(log.of('ann'))).gaps).toEqual([]);
   });
 
   test('cuts a trip that passes a home, and counts the time', async () => {
