@@ -26,9 +26,9 @@ function singular(phrase: string): string {
   return words.join('');
 }
 
-/** A total of fractions, such as kilometres, has a tail of digits that depends on the order of its terms. */
-const rounded = (count: number): number => +(count < 1 ? count.toPrecision(1) : count.toFixed(1));
+/** A total of kilometres has a tail of digits that depends on the order of its terms. */
+const roundedKm = (km: number): number => +(km < 1 ? km.toPrecision(1) : km.toFixed(1));
 
 /** `phrase` is in the plural, as in "files that are empty". For one, its first noun and the verb after that change. */
 export const counted = (count: number, phrase: string): string =>
-  `${grouped(rounded(count))} ${count === 1 ? singular(phrase) : phrase}`;
+  `${grouped(phrase.startsWith('km ') ? roundedKm(count) : count)} ${count === 1 ? singular(phrase) : phrase}`;

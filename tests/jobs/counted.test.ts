@@ -11,6 +11,8 @@ test.each([
   [1, 'skipped rows or files are', '1 skipped row or file is'],
   [1, 'batches went through the driver', '1 batch went through the driver'],
   [1, 'probabilities', '1 probability'],
+  [1234.5678, 'km of travel', '1,234.6 km of travel'],
+  [0.0321, 'km of travel', '0.03 km of travel'],
   [1, 'bus lanes', '1 bus lanes'],
   [1, 'warning from MLlib: too many rows', '1 warning from MLlib: too many rows'],
 ])('%d %s', (count, phrase, text) => expect(counted(count, phrase)).toBe(text));
