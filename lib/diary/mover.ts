@@ -1,5 +1,6 @@
 import { sharesOf } from '../legs/shares.js';
-import type { Episode, Timeline } from '../timeline/timeline.js';
+import type { Episode } from '../timeline/episode.js';
+import type { Timeline } from '../timeline/timeline.js';
 import type { Points } from '../traces/points.js';
 import type { Clock, ClockAt } from './clock.js';
 import { centreOf, locationsOf, type Location } from './locations.js';

@@ -1,4 +1,5 @@
-import type { Episode, Timeline } from '../timeline/timeline.js';
+import type { Episode } from '../timeline/episode.js';
+import type { Timeline } from '../timeline/timeline.js';
 import type { Points } from '../traces/points.js';
 
 /** The points of a trace that belong to one episode and no other. */

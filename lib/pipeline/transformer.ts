@@ -111,11 +111,14 @@ export function keepingLabels<In, Out, Labels>(
   }));
 }
 
-/** Applies `stage` to one item after another. They may be made on demand, so that only one is held at a time. */
+/**
+ * Applies `stage` to one item after another. They may be made on demand, so that only one is held at a time. They are
+ * not the user's input, so what `stage` counts of them stays out of the summary.
+ */
 export function eachOf<In, Out>(stage: Transformer<In, Out>): Transformer<Iterable<In>, Out[]> {
   return new Transformer({ stage: 'each-of', steps: [stage.spec] }, async (items, context) => {
     const outputs: Out[] = [];
-    for (const item of items) outputs.push(await stage.apply(item, context));
+    for (const item of items) outputs.push(await stage.apply(item, { ...context, count() {} }));
     return outputs;
   });
 }

@@ -62,18 +62,25 @@ function recursAmongOthers(track: Track, first: number, last: number): boolean {
   return comesAgain && same <= others + 1;
 }
 
+/** Whether the track leaps to a run of fixes and back. At an end of the track, only one of the two can be seen. */
+function leapsTo(track: Track, first: number, last: number): boolean {
+  const [before, after] = [first > 0 ? first - 1 : last + 1, last + 1 < track.length ? last + 1 : first - 1];
+  if (before === track.length || track.elapsedMs(first, last) > HOUR_MS) return false;
+  const [outM, backM] = [track.distanceM(before, first), track.distanceM(last, after)];
+  if (Math.min(outM, backM) < 2 * SHORTEST_M || outM + backM <= 2 * track.distanceM(before, after)) return false;
+  // A shuttle, too, comes back to where it was, but at its usual speed.
+  const besideMps = Math.max(
+    speedBeside(track, before, before < first ? -1 : 1),
+    speedBeside(track, after, after > last ? 1 : -1),
+  );
+  return Math.max(track.speedMps(before, first), track.speedMps(last, after)) > 1.5 * besideMps;
+}
+
 /** Marks jumps to a position that comes again to the last digit, which a measurement never does. */
 export function markRecurring(track: Track, marks: Uint8Array): void {
-  for (let first = 1, last = 1; first + 1 < track.length; first = ++last) {
-    if (track.isWithin(first - 1, first, 2 * SHORTEST_M)) continue;
-    const outM = track.distanceM(first - 1, first);
+  for (let first = 0, last = 0; first < track.length; first = ++last) {
+    if (first > 0 && track.isWithin(first - 1, first, 2 * SHORTEST_M)) continue;
     while (last + 1 < track.length && track.samePosition(first, last + 1)) last++;
-    if (last + 1 === track.length || track.elapsedMs(first, last) > HOUR_MS) continue;
-    const backM = track.distanceM(last, last + 1);
-    const isDetour = backM >= 2 * SHORTEST_M && outM + backM > 2 * track.distanceM(first - 1, last + 1);
-    // A shuttle, too, comes back to where it was, but at its usual speed.
-    const besideMps = Math.max(speedBeside(track, first - 1, -1), speedBeside(track, last + 1, 1));
-    const isSudden = Math.max(track.speedMps(first - 1, first), track.speedMps(last, last + 1)) > 1.5 * besideMps;
-    if (isDetour && isSudden && recursAmongOthers(track, first, last)) marks.fill(1, first, last + 1);
+    if (leapsTo(track, first, last) && recursAmongOthers(track, first, last)) marks.fill(1, first, last + 1);
   }
 }

@@ -228,6 +228,10 @@ export class StayFinder {
     return this.steadyMs(before.last, after.first) < STEADY_SHARE * this.stayMs;
   }
 
+  steadyMsIn({ from, to }: Span): number {
+    return this.steadyMs(this.sampleAt(from), this.sampleAt(to));
+  }
+
   /** How long the mover keeps going one way at a walk or faster. Drift is slower, and a hop is all in one step. */
   private steadyMs(first: number, last: number): number {
     const { track, samples } = this;

@@ -1,22 +1,13 @@
 import type { Context } from '../pipeline/context.js';
 import { hasTimes, type Points } from '../traces/points.js';
 import { cleanTrack, type CleanTrack } from './clean.js';
+import type { Episode } from './episode.js';
 import { isLongGap, isSilence } from './gaps.js';
+import { absorbNoise } from './noise.js';
 import { measurePath } from './path.js';
 import { MINUTE_MS, type Thresholds } from './settings.js';
 import { StayFinder } from './stays.js';
 import type { Span, Track } from './track.js';
-
-/** A stretch of a log. It shares its first fix with the episode before it, and its last with the one after. */
-export interface Episode extends Span {
-  /** `idle` is standing still for less than a stay, where the log starts, ends or breaks off. */
-  readonly kind: 'stay' | 'travel' | 'gap' | 'idle';
-  /** The number of the trip that it is part of. */
-  readonly trip?: number;
-  /** Of travel that a model has cut into legs. */
-  readonly mode?: string;
-  readonly confidence?: number;
-}
 
 /** One mover's log, cleaned and cut. */
 export interface Timeline {
@@ -27,11 +18,6 @@ export interface Timeline {
   readonly stepM: Float32Array;
   /** Why there are no episodes. */
   readonly unusable?: string;
-}
-
-function reaches(track: Track, origin: number, { from, to }: Span, distanceM: number): boolean {
-  for (let fix = from; fix <= to; fix++) if (!track.isWithin(origin, fix, distanceM)) return true;
-  return false;
 }
 
 /** Stays, and the travel and gaps between them. */
@@ -58,44 +44,6 @@ function cut({ track, landings }: CleanTrack, stays: readonly Span[], thresholds
   }
   travelTo(track.length - 1);
   return episodes;
-}
-
-/** Faster than this from one stay to the next, with under a minute to do it in, is the position flipping. */
-const FLIP_MPS = 25;
-
-/** Next to a gap or an end of the log, travel must reach this many radii, and more if it lasts under a minute. */
-const EDGE_RADII = 2;
-const BRIEF_EDGE_RADII = 5;
-
-/** Travel that goes nowhere is noise. It joins the stay beside it, or else the gap. */
-function absorbNoise(
-  track: Track,
-  episodes: readonly Episode[],
-  { stayRadiusM: radiusM, gapMinutes }: Thresholds,
-): Episode[] {
-  const kindOf = (episode: Episode, at: number): Episode['kind'] => {
-    if (episode.kind !== 'travel') return episode.kind;
-    const { from, to } = episode;
-    if (track.elapsedMs(from, to) === 0) return 'gap';
-    const [afterStay, beforeStay] = [episodes[at - 1]?.kind === 'stay', episodes[at + 1]?.kind === 'stay'];
-    if (afterStay && beforeStay) {
-      const seconds = track.elapsedMs(from, to) / 1000;
-      return seconds < 60 && track.speedMps(from, to) > Math.min(FLIP_MPS, 2 + seconds / 2) ? 'gap' : 'travel';
-    }
-    // One long step from a fix that nothing else bears out.
-    if (to === from + 1 && episodes.length > 1 && track.elapsedMs(from, to) >= gapMinutes * MINUTE_MS) return 'gap';
-    if (episodes.length === 1) return reaches(track, from, episode, radiusM) ? 'travel' : 'idle';
-    const radii = track.elapsedMs(from, to) < MINUTE_MS ? BRIEF_EDGE_RADII : EDGE_RADII;
-    if (reaches(track, beforeStay ? to : from, episode, radii * radiusM)) return 'travel';
-    return afterStay || beforeStay ? 'stay' : 'gap';
-  };
-  const joined: Episode[] = [];
-  episodes.forEach((episode, at) => {
-    const kind = kindOf(episode, at);
-    const from = joined.at(-1)?.kind === kind ? joined.pop()!.from : episode.from;
-    joined.push({ kind, from, to: episode.to });
-  });
-  return joined;
 }
 
 const isActivity = (track: Track, { kind, from, to }: Episode, thresholds: Thresholds): boolean =>
@@ -159,7 +107,7 @@ export function cutLog(
   const unusable = whyUnusable(points, trace, track);
   if (unusable) return { track, episodes: [], unusable };
   const finder = new StayFinder(track, thresholds);
-  const parts = absorbNoise(track, cut(clean, finder.find(), thresholds), thresholds);
+  const parts = absorbNoise(track, cut(clean, finder.find(), thresholds), finder, thresholds.stayRadiusM);
   return { track, episodes: withTrips(track, withIdleEnds(track, parts, finder, thresholds), thresholds) };
 }
 

@@ -34,18 +34,19 @@ describe.each([
     }
   });
 
-  // Noise right at a cut looks like a departure, so the trips in and beside that activity may differ.
-  test('keep the trips and legs away from an activity when they are cut inside it', async () => {
+  // At ten minutes, too few fixes may be left of the activity to tell a fault by, so the trips beside it may differ.
+  test('keep their trips and legs when they are cut inside an activity', async () => {
     let tried = 0;
     for (const { batch } of logs()) {
       const whole = await diaryOf(batch, { model });
-      for (const { stay, parts } of cutsOf(batch, whole.stays, options.seed, 1)) {
+      for (const { stay, parts } of cutsOf(batch, whole.stays, options.seed, 3)) {
         const diaries = [await diaryOf(parts[0], { model }), await diaryOf(parts[1], { model })];
-        expect(travelOf(diaries, stay)).toEqual(travelOf([whole], stay));
+        const exempt = options.intervalS < 600 ? undefined : stay;
+        expect(travelOf(diaries, exempt)).toEqual(travelOf([whole], exempt));
         tried++;
       }
     }
-    expect(tried).toBe(3);
+    expect(tried).toBeGreaterThan(5);
   });
 });
 
