@@ -4,7 +4,7 @@ import { DEFAULT_THRESHOLDS, MINUTE_MS } from './settings.js';
 import { cutLog, tripsOf } from './timeline.js';
 
 const PROBE_EVERY_MS = MINUTE_MS;
-const PAUSE = { ms: 10 * MINUTE_MS, withinM: 200 };
+const PAUSE = { ms: (DEFAULT_THRESHOLDS.activityMinutes - 1) * MINUTE_MS, withinM: 200 };
 
 /** A fix a minute. */
 function probesOf({ timeMs, offsets }: Points, trace: number): number[] {
