@@ -73,7 +73,7 @@ function namesOf(features: readonly Feature[], property: string | undefined, pat
       ? values.map(String)
       : undefined;
   const valuesOf = (key: string): string[] | undefined => textsOf(features.map(({ properties }) => properties?.[key]));
-  const keys = Object.keys(features[0].properties ?? {});
+  const keys = [...new Set(features.flatMap(({ properties }) => Object.keys(properties ?? {})))];
   if (property !== undefined) {
     const names = valuesOf(property);
     if (names) return names;

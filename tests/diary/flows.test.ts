@@ -135,6 +135,7 @@ describe('zones', () => {
     expect(() => zonesIn(unclear)).toThrow('--zone-property with one of: tract, borough');
     expect(namesAt(unclear, [0, 5], 'borough')).toEqual(['Mitte', 'Mitte']);
     expect(() => zonesIn(unclear, 'boro')).toThrow('not every feature has a "boro"');
+    expect(() => zonesIn(named((at) => (at === 0 ? {} : { name: 'Nord' })))).toThrow('one of: name');
   });
 
   test.each([
