@@ -119,7 +119,7 @@ test('a model is replaced only when asked', async () => {
 
 describeWithData("SafeGraph's weekly files", () => {
   test('every place is scored, and keeps its name', async () => {
-    const found = await rows('classify', dataPath('places'), '--model', 'model');
+    const found = await rows('classify', dataPath('places/patterns-*.csv'), '--model', 'model');
     expect(found.filter(({ na_reason, confidence }) => na_reason === null && confidence > 1 / 3)).toHaveLength(297);
     expect(found.filter(({ id, location_name }) => !id.startsWith('sg:') || !location_name)).toEqual([]);
   });
